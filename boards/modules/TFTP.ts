@@ -1,0 +1,2 @@
+export { createClient } from "../../src/client";
+export * from "../../src/constants";

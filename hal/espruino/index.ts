@@ -1,0 +1,2 @@
+export * from "./text";
+export { espruinoHal as defaultHal } from "./udp";

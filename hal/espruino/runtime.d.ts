@@ -1,0 +1,47 @@
+// What Espruino 2v29 has and @types/espruino, which describes 1.95, lacks.
+
+interface EspruinoSocket {
+  send(datagram: string, port: number, address: string): void;
+  close(): void;
+  on(event: "message", listener: (datagram: string, from: { address: string; port: number }) => void): void;
+  on(event: "close", listener: () => void): void;
+}
+
+/** What `require` returns, by name. */
+interface EspruinoModules {
+  dgram: { createSocket(options: { type: "udp4"; recvBufferSize: number }): EspruinoSocket };
+  crypto: { SHA256?(data: string): ArrayBuffer };
+  Flash: import("../hal").Flash & { getFree(): { addr: number; length: number }[] };
+  Storage: import("../hal").Storage;
+  Wifi: {
+    connect(ssid: string, options: { password?: string }, done: (error: string | null) => void): void;
+    getHostByName(name: string, done: (address: string | null) => void): void;
+    on(event: "disconnected", listener: () => void): void;
+  };
+  WIZnet: { connect(spi?: SPI, chipSelect?: Pin): { setIP(): boolean } };
+}
+
+declare function require<Name extends keyof EspruinoModules>(name: Name): EspruinoModules[Name];
+declare function setTimeout(callback: () => void, ms: number): number;
+declare function setInterval(callback: () => void, ms: number): number;
+
+declare const console: { log(...values: unknown[]): void };
+
+declare const process: {
+  env: { BOARD: string; MODULES: string };
+  on(event: "uncaughtException", listener: (error: unknown) => void): void;
+};
+
+declare namespace E {
+  const fromUTF8: ((text: string) => string | false) | undefined;
+  function CRC32(data: string): number;
+  function getAddressOf(value: unknown, flat: boolean): number;
+  function reboot(): void;
+  function toString(data: unknown): string;
+  function enableWatchdog(seconds: number, automatic: boolean): void;
+}
+
+// eslint-disable-next-line @typescript-eslint/no-unused-vars -- merging needs the same type parameter
+interface Uint8Array<TArrayBuffer extends ArrayBufferLike> {
+  set(binary: string): void;
+}

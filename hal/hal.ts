@@ -1,0 +1,115 @@
+/** Bytes held in a string, one character each. Espruino sends and receives datagrams in this form. */
+export type Binary = string;
+
+export interface Endpoint {
+  address: string;
+  port: number;
+}
+
+export interface Socket {
+  /** Sends one datagram. A datagram that cannot be sent may be dropped; a broken socket may throw. */
+  send(datagram: Binary, port: number, address: string): void;
+  /** Sends what is queued, then frees the socket. Called once; may throw if the network is gone. */
+  close(): void;
+  /** Where a process exits when it is idle: stops this socket from keeping it alive. */
+  unref?(): void;
+}
+
+export interface Clock {
+  /** Milliseconds from any origin. Only differences are used, and a jump does no harm. */
+  now(): number;
+  /** Calls back once, later, and returns a truthy handle. The timer need not keep a process alive. */
+  setTimeout(callback: () => void, ms: number): unknown;
+  /** Cancels a timer. Never called for one that has fired. */
+  clearTimeout(timer: unknown): void;
+}
+
+/** All that the client needs from a platform. No function may depend on `this`. */
+export interface Hal extends Clock {
+  /** The longest datagram that a socket can receive whole. */
+  maxDatagram: number;
+  /**
+   * Calls `done` at most once, now or later: with the address of `host`, spelled as `Endpoint.address`
+   * spells it, or with nothing if there is none. A platform that resolves names only inside `send`
+   * passes the name back, with `unresolved` set.
+   */
+  resolve(host: string, done: (address?: string | null, unresolved?: boolean) => void): void;
+  /**
+   * Opens a socket on a free port, able to reach `address`. A datagram of up to `size` bytes arrives
+   * whole; a longer one arrives longer than `size`, where the platform can, so that it cannot pass for
+   * a valid one. `onError` reports that the socket is unusable. Neither is called before `open` returns.
+   */
+  open(
+    address: string,
+    size: number,
+    onDatagram: (datagram: Binary, from: Endpoint) => void,
+    onError: (error: unknown) => void,
+  ): Socket;
+}
+
+/** NOR flash, with the signatures of Espruino's `Flash` module. Any call may fail without a word. */
+export interface Flash {
+  /** The erase page that holds `address`, or nothing if there is no flash there. */
+  getPage(address: number): { addr: number; length: number } | undefined;
+  /** Sets every bit of the page that holds `address`. */
+  erasePage(address: number): void;
+  /** Clears the bits that are 0 in `data`. `address` and the length are multiples of 4. */
+  write(data: Uint8Array | Binary, address: number): void;
+  /** Returns a copy of `length` bytes, one or more. */
+  read(length: number, address: number): Uint8Array;
+}
+
+/** Named files in flash, with the signatures of Espruino's `Storage` module. */
+export interface Storage {
+  /** Returns the file or a part of it, without copying it to RAM. A `length` of 0 means all of it. */
+  read(name: string, offset?: number, length?: number): Binary | undefined;
+  /** At offset 0, replaces the file by one of `size` bytes, and compacts if `freeBytes` is too small. */
+  write(name: string, data: Binary | Uint8Array, offset?: number, size?: number): boolean;
+  erase(name: string): void;
+  getStats(): { freeBytes: number; trashBytes: number };
+}
+
+/** An entry of an ESP32's partition table. */
+export interface Partition {
+  type: number;
+  subtype: number;
+  address: number;
+  size: number;
+}
+
+/** All that the updater needs from a board. */
+export interface Board extends Pick<Clock, "setTimeout"> {
+  name: string;
+  flash: Flash;
+  storage: Storage;
+  system: {
+    /** The CRC-32 of zlib. */
+    CRC32(data: Binary): number;
+    /** If `automatic`, the board kicks the watchdog itself whenever it is idle. It cannot be turned off. */
+    enableWatchdog(seconds: number, automatic: boolean): void;
+    kickWatchdog(): void;
+    /** A full reset, through the bootloader. It may return first. */
+    reboot(): void;
+  };
+  /** The flash address of a Storage file's first byte, which a compaction changes. Throws if there is none. */
+  locate(file: string): number;
+  /** Empty on anything but an ESP32. */
+  partitions(): Partition[];
+  /** Reports exceptions that nobody catches. They are still printed. */
+  onCrash(listener: (error: unknown) => void): void;
+}
+
+/** Returns the 32 bytes of the SHA-256 of `data`. */
+export type Sha256 = (data: Binary) => Binary;
+
+/** Conversions that each platform does natively. The build picks an implementation for `#platform`. */
+export interface Text {
+  /** `length` bytes of `bytes` from `offset`, which both lie inside it. */
+  toBinary(bytes: Uint8Array | Binary, offset: number, length: number): Binary;
+  /** Copies `binary` to the start of `bytes`. */
+  copyInto(bytes: Uint8Array, binary: Binary): void;
+  encodeUtf8(text: string): Binary;
+  decodeUtf8(binary: Binary): string;
+  /** `text` in double quotes, with everything that a terminal would act on escaped. */
+  quote(text: string): string;
+}

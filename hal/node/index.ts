@@ -1,0 +1,2 @@
+export * from "./text";
+export { nodeHal as defaultHal } from "./udp";

@@ -1,0 +1,61 @@
+import { setImmediate } from "node:timers";
+import type { Clock } from "../hal";
+
+export interface VirtualClock extends Clock {
+  /** Timers that have neither fired nor been cleared. */
+  pending(): number;
+  sleep(ms: number): Promise<void>;
+  /** Resolves when no timer is left. */
+  idle(): Promise<void>;
+}
+
+interface Timer {
+  at: number;
+  callback: () => void;
+}
+
+/** A clock that runs by itself, and jumps to the next timer as soon as pending promises have settled. */
+export const createVirtualClock = (): VirtualClock => {
+  /** In the order in which they will fire. */
+  const timers: Timer[] = [];
+  const idlers: (() => void)[] = [];
+  let now = 0;
+  let isScheduled = false;
+
+  const schedule = (): void => {
+    if (!isScheduled) setImmediate(step);
+    isScheduled = true;
+  };
+
+  const step = (): void => {
+    isScheduled = false;
+    const timer = timers.shift();
+    if (!timer) return idlers.splice(0).forEach((resolve) => resolve());
+    schedule();
+    now = timer.at;
+    timer.callback();
+  };
+
+  const setTimeout = (callback: () => void, ms: number): Timer => {
+    const timer = { at: now + Math.max(ms, 0), callback };
+    timers.splice(timers.findLastIndex(({ at }) => at <= timer.at) + 1, 0, timer);
+    schedule();
+    return timer;
+  };
+
+  return {
+    now: () => now,
+    setTimeout,
+    clearTimeout(timer) {
+      const index = timers.indexOf(timer as Timer);
+      if (index >= 0) timers.splice(index, 1);
+    },
+    pending: () => timers.length,
+    sleep: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
+    idle: () =>
+      new Promise((resolve) => {
+        idlers.push(resolve);
+        schedule();
+      }),
+  };
+};

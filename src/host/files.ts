@@ -1,0 +1,104 @@
+// A sink and a source for Node files.
+import { randomBytes } from "node:crypto";
+import fs from "node:fs";
+import { dirname, join } from "node:path";
+import { promisify } from "node:util";
+import type { Sink, Source } from "../types";
+
+const fsync = promisify(fs.fsync);
+
+export interface FileSource extends Source {
+  close(): void;
+}
+
+/** Makes a rename last through a power cut. Some systems cannot sync a directory; the file is whole there too. */
+const syncDirectory = (path: string): void => {
+  let descriptor: number | undefined;
+  try {
+    descriptor = fs.openSync(path, "r");
+    fs.fsyncSync(descriptor);
+  } catch {
+    return;
+  } finally {
+    if (descriptor !== undefined) fs.closeSync(descriptor);
+  }
+};
+
+/** The names under which unfinished files are kept. */
+export const PARTIAL_NAME = /^\.tftp-[0-9a-f]{16}\.part$/;
+
+/** Writes to a hidden file beside `path`, and has `publish` move it there once it is whole and on disk. */
+export const createFileSink = (path: string, publish: (partial: string) => void): Sink => {
+  let file: { descriptor: number; partial: string; syncing?: boolean } | undefined;
+
+  const abort = (): void => {
+    if (!file) return;
+    const { descriptor, partial, syncing } = file;
+    file = undefined;
+    if (!syncing) fs.closeSync(descriptor);
+    fs.rmSync(partial, { force: true });
+  };
+
+  return {
+    open() {
+      const old = fs.statSync(path, { throwIfNoEntry: false });
+      // Renaming over a device such as /dev/null would destroy it.
+      if (old && !old.isFile()) throw new Error(`${path} is not a regular file`);
+      const partial = join(dirname(path), `.tftp-${randomBytes(8).toString("hex")}.part`);
+      file = { descriptor: fs.openSync(partial, "wx", old && old.mode & 0o777), partial };
+    },
+    write: (data) => fs.writeFileSync(file!.descriptor, data),
+    async commit() {
+      const own = file!;
+      own.syncing = true;
+      await fsync(own.descriptor).finally(() => fs.closeSync(own.descriptor));
+      if (file !== own) return;
+      publish(own.partial);
+      abort();
+      syncDirectory(dirname(path));
+    },
+    abort,
+  };
+};
+
+/** The file appears only when it is complete. Until then, and after a failure, an older one is untouched. */
+export const fileSink = (path: string): Sink => {
+  // A symbolic link stays one, and its target is replaced.
+  const target = fs.existsSync(path) ? fs.realpathSync(path) : path;
+  return createFileSink(target, (partial) => fs.renameSync(partial, target));
+};
+
+/** Takes over `descriptor`. A file replaced by a rename is read on whole; one changed in place is a failure. */
+export const sourceOfDescriptor = (descriptor: number, name: string): FileSource => {
+  const opened = fs.fstatSync(descriptor);
+  let isOpen = true;
+  const close = (): void => {
+    if (isOpen) fs.closeSync(descriptor);
+    isOpen = false;
+  };
+  if (!opened.isFile()) {
+    close();
+    throw new Error(`${name} is not a regular file`);
+  }
+  return {
+    size: opened.size,
+    close,
+    read(offset, length) {
+      if (!isOpen) throw new Error(`${name} has been closed`);
+      const bytes = Buffer.allocUnsafe(length);
+      const count = fs.readSync(descriptor, bytes, 0, length, offset);
+      // Nobody takes a file for complete without its last bytes, so this one check covers all before them.
+      if (count < length || offset + length === opened.size) {
+        const now = fs.fstatSync(descriptor);
+        if (now.size !== opened.size || now.mtimeMs !== opened.mtimeMs) {
+          throw new Error(`${name} changed while it was being sent`);
+        }
+      }
+      return bytes.subarray(0, count);
+    },
+  };
+};
+
+/** Opens `path` now, without waiting if it is a named pipe. Close the source when the put has settled. */
+export const fileSource = (path: string): FileSource =>
+  sourceOfDescriptor(fs.openSync(path, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK), path);

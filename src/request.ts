@@ -1,0 +1,130 @@
+// A client's transfer up to the first reply: it asks, finds the server's port and agrees on options.
+// RFC 2347, 2348, 2349 and 7440.
+import type { Binary } from "../hal/hal";
+import { TFTP_BLOCK_SIZE, TFTPC_RETRIES_EXHAUSTED } from "./constants";
+import { failure, isCount } from "./errors";
+import { type Link, openLink } from "./link";
+import { type Machine, REPLACED } from "./machine";
+import type { ClientOptions } from "./types";
+import {
+  ACK,
+  DATA,
+  DEFAULT_PORT,
+  DISK_FULL,
+  ERROR,
+  header,
+  MAX_REQUEST_WITH_OPTIONS,
+  MIN_BLOCK_SIZE,
+  OACK,
+  OPTION_REFUSED,
+  pair,
+  word,
+} from "./wire";
+
+/** An ESP32 queues 6 datagrams for a socket. */
+const DEFAULT_WINDOW = 4;
+
+/**
+ * tftpd-hpa resends DATA only on its own timer, which `utimeout` sets, and its last resend comes after 31
+ * times that wait. This is the shortest wait, in milliseconds, that outlasts a 5-second outage.
+ */
+const SERVER_WAIT = 170;
+/** From this round trip on, such a server would send every block twice. */
+const SLOW_ROUND_TRIP = 135;
+
+export interface Transfer extends Link, Omit<ClientOptions, "hal"> {
+  isPut: boolean;
+  isOctet: boolean;
+  plainRequest: Binary;
+}
+
+/**
+ * `transfer.blockBytes` is the block size to ask for. Once the terms are in `transfer`, `begin` is called
+ * with DATA 1 if that was the reply. A second attempt has a new socket, so late replies cannot mix.
+ */
+export const sendRequest = (transfer: Transfer, begin: Machine, plain?: boolean, serverWait?: number): void => {
+  const timeout = transfer.timeout!;
+  const blockSize = transfer.blockBytes;
+  const windowSize = transfer.windowSize || DEFAULT_WINDOW;
+  let askedAt: number;
+  let isName: boolean | undefined;
+  let otherAddress: string | undefined;
+  let request =
+    transfer.plainRequest +
+    pair("blksize", blockSize !== TFTP_BLOCK_SIZE && blockSize) +
+    pair("windowsize", windowSize > 1 && windowSize) +
+    pair("tsize", transfer.isOctet && "" + (transfer.fileBytes || 0)) +
+    pair("timeout", Math.ceil(timeout / 1000)) +
+    // In a put it is we who resend, and a short wait would only make the server give up sooner.
+    pair("utimeout", 1000 * (timeout || serverWait || (transfer.isPut ? 0 : SERVER_WAIT)));
+  if ((plain = plain || request.length > MAX_REQUEST_WITH_OPTIONS)) request = transfer.plainRequest;
+
+  openLink(transfer);
+  transfer.peerPort = transfer.port || DEFAULT_PORT;
+
+  transfer.screen = (packet, from) => {
+    const opcode = word(packet, 0);
+    const number = word(packet, 2);
+    const startsPlainly = transfer.isPut ? opcode === ACK && !number : opcode === DATA && number === 1;
+    if (opcode === OACK || opcode === ERROR || startsPlainly) {
+      if (!transfer.anyAddress && !isName && from.address !== transfer.peerAddress) {
+        otherAddress = from.address;
+      } else if (opcode === ERROR && number !== DISK_FULL && !plain) {
+        // Servers refuse options with every code there is. "Disk full" answers `tsize`, and stands.
+        transfer.finish(0, REPLACED);
+        sendRequest(transfer, begin, true);
+      } else {
+        transfer.screen = false;
+        transfer.peerAddress = from.address;
+        transfer.peerPort = from.port;
+      }
+    }
+    return transfer.screen;
+  };
+
+  transfer.machine = (packet) => {
+    if (!packet) {
+      if (otherAddress) throw failure("reply came from " + otherAddress + ": see anyAddress", TFTPC_RETRIES_EXHAUSTED);
+      askedAt = transfer.hal.now();
+      return transfer.peerAddress && transfer.transmit(request);
+    }
+
+    const roundTrip = (transfer.hal.now() - askedAt) | 0;
+    const opcode = word(packet, 0);
+    const granted: Record<string, number> = { blksize: TFTP_BLOCK_SIZE, windowsize: 1 };
+    const items = packet.toLowerCase().slice(2).split("\0");
+    for (let i = 0; opcode === OACK && items[i]; i += 2) {
+      // Not unary plus: Espruino reads a leading zero as octal.
+      granted[items[i]] = parseFloat(items[i + 1]);
+      if (!/^\d+$/.test(items[i + 1]) || !isCount(granted.windowsize, 1, windowSize)) {
+        throw failure("bad OACK", 0, OPTION_REFUSED);
+      }
+    }
+    if (!isCount(granted.blksize, MIN_BLOCK_SIZE, blockSize)) {
+      throw failure("server will not grant blksize " + blockSize, 0, OPTION_REFUSED);
+    }
+
+    if (granted.utimeout && !timeout && !serverWait && roundTrip > SLOW_ROUND_TRIP) {
+      transfer.transmit(header(ERROR, OPTION_REFUSED) + "\0");
+      transfer.finish(0, REPLACED);
+      return sendRequest(transfer, begin, false, 2 * roundTrip);
+    }
+
+    transfer.blockBytes = granted.blksize;
+    transfer.windowBlocks = granted.windowsize;
+    // Some servers say 0 when they do not know.
+    if (transfer.isOctet && !transfer.isPut && granted.tsize) transfer.fileBytes = granted.tsize;
+    return begin(opcode === DATA ? packet : "");
+  };
+
+  transfer.hal.resolve(transfer.peerAddress || transfer.host, (address, unresolved) => {
+    try {
+      if (!address) throw failure("host not found");
+      transfer.peerAddress = address;
+      isName = unresolved;
+      transfer.machine();
+    } catch (error) {
+      transfer.finish(error);
+    }
+  });
+};

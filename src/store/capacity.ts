@@ -1,0 +1,13 @@
+import { TFTPC_BUFFER_OVERFLOW } from "../constants";
+import { failure } from "../errors";
+import { DISK_FULL } from "../wire";
+
+/** Refuses `size` bytes if `where` has room for fewer. A size that is not known yet passes. */
+export const demandRoom = (size: number | undefined, capacity: number, where: string): void => {
+  if (size && size > capacity) {
+    throw failure(size + " bytes do not fit in " + capacity + " bytes of " + where, TFTPC_BUFFER_OVERFLOW, DISK_FULL);
+  }
+};
+
+/** What a Storage file takes beyond its size: a header, and padding. */
+export const STORAGE_OVERHEAD = 40;

@@ -1,0 +1,53 @@
+import { toBinary } from "#platform";
+import type { Storage } from "../../hal/hal";
+import { demand, failure, isString } from "../errors";
+import type { Sink, Source } from "../types";
+import { demandRoom, STORAGE_OVERHEAD } from "./capacity";
+
+/** Storage cuts longer names without a word. */
+const MAX_NAME = 28;
+
+const demandName = (name: string): void =>
+  demand(name && isString(name) && name.length <= MAX_NAME, "Storage name: it must have 1 to 28 characters");
+
+/** Storage needs a file's size before its first byte. `expected` serves where the server gives none. */
+export const createStorageSink = (storage: Storage, name: string, expected?: number): Sink => {
+  demandName(name);
+  let size: number | undefined;
+  let written = 0;
+  return {
+    open(announced) {
+      size = announced || expected;
+      // A write that does not fit would compact, and a power cut during that can wipe every file.
+      demandRoom(size, Math.max(storage.getStats().freeBytes - STORAGE_OVERHEAD, 0), "free Storage");
+    },
+    write(data, offset) {
+      if (!data.length) return;
+      if (!size) throw failure("the server gave no size, and Storage needs one: pass it to storageSink");
+      written = offset + data.length;
+      demandRoom(written, size, "the Storage file");
+      storage.write(name, data, offset, size);
+      if (storage.read(name, offset, data.length) !== toBinary(data, 0, data.length)) {
+        throw failure("Storage does not hold what was written");
+      }
+    },
+    commit() {
+      if (written !== (size || 0)) throw failure("got " + written + " bytes, not " + size);
+      // Storage has no empty files.
+      if (!written) storage.erase(name);
+      written = 0;
+    },
+    abort() {
+      if (written) storage.erase(name);
+      written = 0;
+    },
+  };
+};
+
+export const createStorageSource = (storage: Storage, name: string): Source => {
+  demandName(name);
+  const file = storage.read(name);
+  demand(file, "Storage name: there is no file " + name);
+  // Looked up for each block, because compaction moves files.
+  return { size: file!.length, read: (offset, length) => storage.read(name, offset, length) || "" };
+};
