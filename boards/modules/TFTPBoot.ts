@@ -1,0 +1,12 @@
+// The loader. `.bootrst` calls `boot`; the rest is for TFTPUpdate, and not for applications.
+import { espruinoBoard } from "../../hal/espruino/board";
+import { boot as bootDevice } from "../../src/update/loader";
+import { type Device, load } from "../../src/update/state";
+
+export { load, save, writerAt } from "../../src/update/state";
+
+export const device = { board: espruinoBoard } as Device;
+
+export const boot = (): string | undefined => bootDevice(device);
+
+load(device);

@@ -1,0 +1,24 @@
+// Where things lie in the one Storage file that the updater reserves. See docs/formats.md.
+//
+// Regions have fixed offsets, with a page-sized gap on both sides of each. Compaction may move the file
+// to any alignment, and the pages that a region touches still hold nothing of its neighbours.
+
+export const SLOTS_FILE = "TFTPSlots";
+export const FORMAT = 1;
+export const LABEL_SIZE = 64;
+export const RECORD_SIZE = 512;
+export const CHECKSUM_SIZE = 12;
+
+/** The JSON at the start of the file. It is written once. */
+export interface Label {
+  format: number;
+  page: number;
+  slot: number;
+}
+
+export const recordOffset = (label: Label, index: number): number =>
+  LABEL_SIZE + label.page + index * (RECORD_SIZE + label.page);
+
+/** The slots follow the two records, and the offset of a third slot is the file's size. */
+export const slotOffset = (label: Label, index: number): number =>
+  recordOffset(label, 2) + index * (label.slot + label.page);
