@@ -1,0 +1,55 @@
+// The server's half of RFC 2347, 2348, 2349 and 7440.
+import { TFTP_BLOCK_SIZE } from "../../constants";
+import { isCount, MAX_COUNT } from "../../errors";
+import { MAX_BLOCK_SIZE, MAX_WORD, MIN_BLOCK_SIZE, OPTION_REFUSED } from "../../wire";
+import type { Options } from "../packet/types";
+import { refusal } from "./refusal";
+import { MAX_TIMEOUT, type Settings } from "./settings";
+
+const RANGES = {
+  blksize: [MIN_BLOCK_SIZE, MAX_BLOCK_SIZE],
+  windowsize: [1, MAX_WORD],
+  tsize: [0, MAX_COUNT],
+  timeout: [1, MAX_TIMEOUT],
+  utimeout: [10_000, MAX_TIMEOUT * 1_000_000],
+} as const;
+
+export type Granted = Partial<Record<keyof typeof RANGES, number>>;
+
+export interface Terms {
+  /** The options to acknowledge. For a read, `tsize` is still the client's 0. */
+  granted: Granted;
+  blockSize: number;
+  windowSize: number;
+  /** The fixed wait in milliseconds, if there is one. */
+  wait?: number;
+  /** The wait until the client first answers. */
+  firstWait?: number;
+}
+
+/** Unknown options are left out, a size above our limit is lowered to it, and a value outside its RFC is refused. */
+export const negotiate = (options: Options, settings: Settings): Terms => {
+  const granted: Granted = {};
+  for (const name of Object.keys(RANGES) as (keyof Granted)[]) {
+    const text = options[name];
+    if (text === undefined) continue;
+    const [least, most] = RANGES[name];
+    if (!/^\d+$/.test(text) || !isCount(Number(text), least, most)) {
+      throw refusal(OPTION_REFUSED, `${name} must be a number from ${least} to ${most}`);
+    }
+    granted[name] = Number(text);
+  }
+  if (granted.blksize) granted.blksize = Math.min(granted.blksize, settings.maxBlockSize);
+  if (granted.windowsize) granted.windowsize = Math.min(granted.windowsize, settings.maxWindowSize);
+
+  // `timeout` asks for a fixed wait. `utimeout` alone asks for quick recovery, which measuring does better.
+  const precise = granted.utimeout && granted.utimeout / 1000;
+  const wait = granted.timeout ? (precise ?? granted.timeout * 1000) : settings.timeout;
+  return {
+    granted,
+    blockSize: granted.blksize ?? TFTP_BLOCK_SIZE,
+    windowSize: granted.windowsize ?? 1,
+    wait,
+    firstWait: precise ?? wait,
+  };
+};
