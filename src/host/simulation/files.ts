@@ -1,0 +1,70 @@
+// A virtual network with the project's own server on it, serving files from memory.
+import type { Hal } from "../../../hal/hal";
+import { type Conditions, createVirtualNetwork, type Network } from "../../../hal/sim/network";
+import { demand } from "../../errors";
+import { DEFAULT_PORT, FILE_NOT_FOUND } from "../../wire";
+import { createDispatcher, type Dispatcher } from "../server/dispatcher";
+import { refusal } from "../server/refusal";
+import type { Handler, ServerOptions } from "../server/types";
+
+export const SERVER_ADDRESS = "192.0.2.10";
+export const CLIENT_ADDRESS = "192.0.2.20";
+
+export type Files = Map<string, Uint8Array | string>;
+
+export interface SimulationOptions extends Partial<Conditions> {
+  /** The same seed loses the same datagrams. */
+  seed?: number;
+  files?: Record<string, Uint8Array | string>;
+}
+
+export interface Simulation {
+  /** With `hal`, the options that point a client at the server. */
+  host: string;
+  hal: Hal;
+  /** What the server serves, and where uploads land. */
+  files: Files;
+  /** Change these at any time. */
+  conditions: Conditions;
+  /** Virtual milliseconds since the start. */
+  now(): number;
+  sleep(ms: number): Promise<void>;
+  /** Resolves when nothing more will happen. */
+  idle(): Promise<void>;
+}
+
+export const memoryHandler =
+  (files: Files): Handler =>
+  ({ type, file }) => {
+    if (type === "write") {
+      const chunks: Uint8Array[] = [];
+      return {
+        write: (data) => void chunks.push(data),
+        commit: () => void files.set(file, new Uint8Array(Buffer.concat(chunks))),
+      };
+    }
+    if (!files.has(file)) throw refusal(FILE_NOT_FOUND, "file not found");
+    return files.get(file)!;
+  };
+
+export const serveOn = (network: Network, options: ServerOptions): Dispatcher => {
+  const dispatcher = createDispatcher(options);
+  const hal = network.halAt(SERVER_ADDRESS);
+  const listener = network.bind({ address: SERVER_ADDRESS, port: DEFAULT_PORT }, (datagram, from) =>
+    dispatcher.dispatch(datagram, from, listener, hal),
+  );
+  return dispatcher;
+};
+
+export const createSimulation = ({ seed = 1, files = {}, ...given }: SimulationOptions = {}): Simulation => {
+  const network = createVirtualNetwork(seed, given);
+  const { conditions, clock } = network;
+  for (const name of Object.keys(given) as (keyof Conditions)[]) {
+    const isValid = conditions[name] >= 0 && conditions[name] <= (name === "delay" ? Infinity : 1);
+    demand(isValid, `${name}: the conditions are delay in milliseconds, and loss, duplicate and reorder from 0 to 1`);
+  }
+  const served: Files = new Map(Object.entries(files));
+  serveOn(network, { handler: memoryHandler(served) });
+  const { now, sleep, idle } = clock;
+  return { host: SERVER_ADDRESS, hal: network.halAt(CLIENT_ADDRESS), files: served, conditions, now, sleep, idle };
+};
