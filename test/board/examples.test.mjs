@@ -1,0 +1,114 @@
+// The examples in boards/, as they are, on simulated boards.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { createVirtualNetwork } from "../../hal/sim/network.ts";
+import { checkDialect } from "../../src/host/dialect/index.ts";
+import { createBoard } from "../../src/host/simulation/board.ts";
+import { CLIENT_ADDRESS, memoryHandler, SERVER_ADDRESS, serveOn } from "../../src/host/simulation/files.ts";
+import { ESP32, ESP8266, LINUX } from "../../src/host/simulation/models.ts";
+import { noise } from "../support/common.mjs";
+import { KEY, packageOf } from "../support/packages.mjs";
+import { data, full } from "../support/script.mjs";
+import { ROOT } from "../support/tools.mjs";
+
+const MINUTE = 60_000;
+const example = (name) => readFileSync(join(ROOT, "boards", name, "app.js"), "utf8");
+
+const deploy = (name, model, { serial, serve = true } = {}) => {
+  const network = createVirtualNetwork(1);
+  const files = new Map();
+  const requests = [];
+  const lines = [];
+  const lookups = [];
+  if (serve) serveOn(network, { handler: memoryHandler(files) });
+  network.intercept = ({ to }) => void (to.port === 69 && requests.push(network.clock.now()));
+  network.names.set("updates.example", SERVER_ADDRESS);
+  const hal = network.halAt(CLIENT_ADDRESS);
+  const resolve = (host, done) => {
+    if (host !== SERVER_ADDRESS) lookups.push(host);
+    hal.resolve(host, done);
+  };
+  const settings = { ssid: "net", password: "pw", host: "updates.example", port: 69, file: "f", key: KEY };
+  const board = createBoard({ model, serial, hal: { ...hal, resolve }, files: { "settings.json": JSON.stringify(settings), ".bootcde": example(name) } });
+  board.on("print", (line) => lines.push(line)).on("stop", () => network.clock.setTimeout(board.powerOn, 500));
+  board.powerOn();
+  onTestFinished(board.powerOff);
+  return { network, board, files, requests, lines, lookups, wait: network.clock.sleep, status: () => board.evaluate('require("TFTPUpdate").status()') };
+};
+
+test.each(["esp32", "esp8266", "wiznet"])("the %s example uses nothing that Espruino lacks", (name) => {
+  expect(checkDialect(example(name))).toEqual([]);
+});
+
+test.each([
+  ["esp8266", ESP8266],
+  ["wiznet", { ...LINUX, network: "WIZnet" }],
+])("the %s example downloads, looks the name up once, and reports", async (name, model) => {
+  const fleet = deploy(name, model);
+  fleet.files.set("f", noise(5000));
+  await fleet.wait(MINUTE);
+  expect([fleet.lines, fleet.lookups]).toEqual([["downloaded 5000 bytes"], ["updates.example"]]);
+  expect(fleet.board.storage.read("download")).toBe(noise(5000).toString("latin1"));
+});
+
+test("the esp8266 example says what is wrong with a server that has no blksize", async () => {
+  const fleet = deploy("esp8266", ESP8266, { serve: false });
+  const server = fleet.network.bind({ address: SERVER_ADDRESS, port: 69 }, (packet, from) => {
+    if (packet[1] === "\x01") server.send(data(1, full("a")), from.port, from.address);
+  });
+  await fleet.wait(MINUTE);
+  expect(fleet.lines).toEqual([expect.stringContaining("server will not grant blksize 256"), expect.stringContaining("RFC 2348")]);
+});
+
+describe("the esp32 example", () => {
+  const publish = (fleet, version) => fleet.files.set("f", packageOf(example("esp32"), version));
+
+  test("waits for Wi-Fi, rejoins it, and follows each release", async () => {
+    const fleet = deploy("esp32", ESP32);
+    for (const version of [1, 2]) {
+      fleet.board.setWifi(false);
+      publish(fleet, version);
+      await fleet.wait(20 * MINUTE);
+      expect(fleet.status().version).toBe(version - 1);
+      fleet.board.setWifi(true);
+      await fleet.wait(50 * MINUTE);
+      expect(fleet.status()).toMatchObject({ version, trial: false });
+    }
+  });
+
+  test("confirms a release that is overtaken during its trial, and goes on to the next", async () => {
+    const fleet = deploy("esp32", ESP32);
+    publish(fleet, 1);
+    fleet.board.once("stop", () => publish(fleet, 2));
+    await fleet.wait(10 * MINUTE);
+    expect(fleet.lines.filter((line) => line.startsWith("confirmed"))).toEqual(["confirmed version 1", "confirmed version 2"]);
+  });
+
+  test("takes back a release that cannot reach the server", async () => {
+    const fleet = deploy("esp32", ESP32);
+    fleet.files.set("f", packageOf(example("esp32") + 'settings.host = "nowhere";', 1));
+    await fleet.wait(15 * MINUTE);
+    expect(fleet.status()).toMatchObject({ version: 0, failed: 1 });
+  });
+
+  test.each([["has no package", true], ["is dead", false]])("backs off from a server that %s", async (_name, serve) => {
+    const fleet = deploy("esp32", ESP32, { serve });
+    await fleet.wait(600 * MINUTE);
+    const attempts = fleet.lines.filter((line) => line.startsWith("no update")).length;
+    // About two an hour in the end, where a steady retry would make 1,800 in all.
+    expect(attempts).toBeGreaterThan(15);
+    expect(attempts).toBeLessThan(35);
+  });
+
+  test("spreads out a fleet that powers on at once", async () => {
+    const seconds = new Set();
+    for (let serial = 0; serial < 20; serial++) {
+      const fleet = deploy("esp32", ESP32, { serial: `serial ${serial}` });
+      await fleet.wait(MINUTE);
+      fleet.board.powerOff();
+      seconds.add(Math.floor(fleet.requests[0] / 1000));
+    }
+    expect(seconds.size).toBeGreaterThanOrEqual(7);
+  });
+});

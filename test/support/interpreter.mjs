@@ -1,0 +1,48 @@
+// The real interpreter's Linux build, with the built modules in its Storage.
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { launch, makeDirectory } from "./common.mjs";
+import { ESPRUINO, ROOT } from "./tools.mjs";
+
+const MODULES = join(ROOT, "dist/espruino");
+
+/** Board code reports with `done(value)` or `fail(error)`. */
+export const PRELUDE = `
+function done(value) { print("@@" + JSON.stringify({ value: value }) + "@@"); setTimeout(quit, 0); }
+function fail(error) { done({ code: error.code, message: error.message }); }`;
+
+/** `output` is what the board printed, and `rebooted` whether it ended by `E.reboot()`. */
+export const outcomeOf = (output, rebooted) => {
+  const report = /@@(.*)@@/.exec(output);
+  return { value: report ? JSON.parse(report[1]).value : undefined, output, rebooted };
+};
+
+export const createInterpreter = async () => {
+  const directory = makeDirectory();
+  // Its standard input stays open, or it floods the console.
+  const start = (code) => launch(ESPRUINO, ["-e", PRELUDE + code], { cwd: directory.path, timeout: 170_000, killSignal: "SIGKILL" });
+
+  /** Boots, runs `code`, and resolves when the interpreter has ended. */
+  const run = async (code) => {
+    const { stdout, code: exitCode } = await start(code).exited;
+    return outcomeOf(stdout, exitCode === 1 && stdout.includes("Not implemented"));
+  };
+
+  const store = async (files) => {
+    const writes = Object.entries(files).map(([name, contents], index) => {
+      writeFileSync(directory.at(`${index}.in`), contents);
+      return `require("Storage").write("${name}", require("fs").readFileSync("${index}.in"));`;
+    });
+    await run(writes.join("") + "done()");
+  };
+
+  await store(Object.fromEntries(readdirSync(MODULES).sort().map((file) => [basename(file, ".js"), readFileSync(join(MODULES, file))])));
+  return {
+    start,
+    run,
+    store,
+    flash: () => readFileSync(directory.at("espruino.flash")),
+    setFlash: (bytes) => writeFileSync(directory.at("espruino.flash"), bytes),
+    remove: directory.remove,
+  };
+};

@@ -1,0 +1,30 @@
+// Finds the outside programs that some tests need.
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+
+// tftpd-hpa and atftpd conflict as packages, so .ci/install-peers unpacks them into .build/peers.
+const DIRECTORIES = [join(ROOT, ".build/peers/usr/sbin"), ...process.env.PATH.split(delimiter), "/usr/sbin"];
+
+const find = (name) => DIRECTORIES.map((directory) => join(directory, name)).find(existsSync);
+const asRoot = (path) => (process.getuid?.() === 0 ? path : undefined);
+const COMMONS_NET = "/usr/share/java/commons-net.jar";
+
+/** Each one's path, or undefined. tftpd-hpa changes its user and dnsmasq has only port 69, so they need root. */
+export const TOOLS = {
+  "tftpd-hpa": asRoot(find("in.tftpd")),
+  atftpd: find("atftpd"),
+  dnsmasq: asRoot(find("dnsmasq")),
+  erlang: existsSync("/usr/lib/erlang/lib") ? find("erl") : undefined,
+  curl: find("curl"),
+  busybox: find("busybox"),
+  "tftp-hpa": find("tftp"),
+  atftp: find("atftp"),
+  "commons-net": existsSync(COMMONS_NET) && find("javac") ? COMMONS_NET : undefined,
+  tshark: find("tshark"),
+  tcpdump: asRoot(find("tcpdump")),
+};
+
+export const ESPRUINO = process.env.ESPRUINO_BIN || find("espruino-linux");

@@ -1,0 +1,105 @@
+// Retransmission, on the virtual clock.
+import { expect, test } from "vitest";
+import { createVirtualNetwork } from "../../hal/sim/network.ts";
+import { createClient, memorySink } from "../../src/host/index.ts";
+import { CLIENT_ADDRESS, memoryHandler, SERVER_ADDRESS, serveOn } from "../../src/host/simulation/files.ts";
+import { digest, failureOf, noise } from "../support/common.mjs";
+import { data, full, oack, stage } from "../support/script.mjs";
+
+const FILE = noise(128 * 1024);
+const BLOCKS = 257;
+
+const link = (conditions, options) => {
+  const network = createVirtualNetwork(1, conditions);
+  const files = new Map([["f", FILE]]);
+  serveOn(network, { handler: memoryHandler(files) });
+  const client = createClient({ host: SERVER_ADDRESS, hal: network.halAt(CLIENT_ADDRESS), ...options });
+  const get = async () => {
+    const sink = memorySink(FILE.length);
+    await client.get("f", "octet", sink);
+    return digest(sink.data);
+  };
+  const put = () => client.put("up", "octet", FILE).then(() => digest(files.get("up")));
+  return { network, get, put };
+};
+
+const BOTH = ["get", "put"].flatMap((call) => [1, 4].map((windowSize) => [call, windowSize]));
+
+test("a dead server is reported within 30 seconds, after few requests, with whom and how far", async () => {
+  const s = stage();
+  const failure = await failureOf(s.client.get("fw.bin"));
+  expect(failure).toMatchObject({ code: -5, message: `"fw.bin" at ${SERVER_ADDRESS}:69, after 0 bytes: timed out` });
+  expect(s.network.clock.now()).toBe(27_000);
+  expect(await s.listener.heard()).toHaveLength(10);
+});
+
+test("so is one that dies midway", async () => {
+  const s = stage();
+  await s.get();
+  await s.server.say(data(1, full("a")), data(2, full("a")));
+  expect((await s.server.heard(26_000)).length).toBeLessThan(20);
+  expect(s.result).toBeUndefined();
+  await s.network.clock.sleep(4000);
+  expect(s.result.message).toContain("after 1024 bytes: timed out");
+});
+
+test("a fixed interval and count behave like Zephyr's", async () => {
+  const s = stage({ plain: true, timeout: 5000, retries: 5 });
+  const sentAt = [];
+  s.network.intercept = () => void sentAt.push(s.network.clock.now());
+  await failureOf(s.client.get("f"));
+  expect([...sentAt, s.network.clock.now()]).toEqual([0, 5000, 10000, 15000, 20000, 25000, 30000]);
+});
+
+test("once the round trip is known, a loss costs little more than one", async () => {
+  const s = stage();
+  await s.get();
+  await s.server.say(data(1, full("a")));
+  expect(await s.server.heard(20)).toEqual(["ACK 1"]);
+});
+
+test.each(BOTH)("a %s with window %i on a clean 300 ms link takes at most 1.2 times the packets needed", async (call, windowSize) => {
+  const l = link({ delay: 150 }, { windowSize });
+  let packets = 0;
+  l.network.intercept = () => void packets++;
+  expect(await l[call]()).toBe(digest(FILE));
+  await l.network.clock.idle();
+  expect(packets).toBeLessThanOrEqual(1.2 * (3 + BLOCKS + Math.ceil(BLOCKS / windowSize)));
+});
+
+test.each(BOTH)("a %s with window %i does not go on doubling after the link slows down", async (call, windowSize) => {
+  const l = link({ delay: 5 }, { windowSize });
+  let packets = 0;
+  l.network.intercept = () => {
+    if (++packets === 40) l.network.conditions.delay = 150;
+  };
+  await l[call]();
+  expect(packets).toBeLessThanOrEqual(1.3 * (BLOCKS + BLOCKS / windowSize));
+});
+
+test.each(BOTH)("a %s with window %i survives a 20-second outage", async (call, windowSize) => {
+  const l = link({ delay: 5 }, { windowSize });
+  l.network.intercept = () => l.network.clock.now() > 200 && l.network.clock.now() < 20_200;
+  expect(await l[call]()).toBe(digest(FILE));
+});
+
+test("on a slow link, a granted utimeout is asked for again, longer, once", async () => {
+  const s = stage();
+  s.network.conditions.delay = 150;
+  await s.get();
+  await s.listener.heard(147);
+  s.server.send(oack({ utimeout: 170000 }));
+  expect(await s.server.heard(300.5)).toEqual(['ERROR 8 (OPTION_REFUSED) ""']);
+  expect(await s.listener.heard(0)).toEqual(['RRQ "f" octet windowsize=4 tsize=0 utimeout=600000']);
+  s.server.send(oack({ utimeout: 600000 }));
+  expect(await s.server.heard(301)).toEqual(["ACK 0"]);
+});
+
+test.each([1e12, -1e12])("a jump of the clock by %d ms does no harm", async (jump) => {
+  const network = createVirtualNetwork(3, { loss: 0.05 });
+  serveOn(network, { handler: () => FILE });
+  const now = () => network.clock.now() + (network.clock.now() > 100 ? jump : 0);
+  const client = createClient({ host: SERVER_ADDRESS, hal: { ...network.halAt(CLIENT_ADDRESS), now } });
+  expect(await client.get("f")).toBe(FILE.length);
+  expect(network.clock.now()).toBeLessThan(3000);
+});

@@ -1,0 +1,167 @@
+// Updates of Espruino itself, on simulated flash.
+import { describe, expect, test } from "vitest";
+import { seal } from "../../src/host/pack.ts";
+import { ESP32 } from "../../src/host/simulation/models.ts";
+import { chooseImage } from "../support/bootloader.mjs";
+import { esp32Image, KEY, packageOf, release } from "../support/packages.mjs";
+import { createRig } from "../support/rig.mjs";
+
+const withSlots = (...slots) => ({
+  ...ESP32,
+  partitions: [...ESP32.partitions.filter(([label]) => label !== "ota_0"), ...slots],
+});
+const TWO_SLOTS = withSlots(["ota_0", 0, 0x10, 0x190000, 0xc0000], ["ota_1", 0, 0x11, 0x250000, 0xc0000]);
+
+/** Version 0 is the factory image. */
+const IMAGES = [0, 1, 2, 3, 4].map((version) => esp32Image({ seed: 10 * version, lengths: [4100, 8] }));
+const firmware = (version) => packageOf(IMAGES[version], version);
+const signed = (image, version = 2) => seal(image, 2, { version, key: KEY });
+
+const createEsp32 = (model = ESP32, seed) => {
+  const rig = createRig({ model, seed });
+  const { flash } = rig.board;
+  flash.bytes.set(IMAGES[0], 0x10000);
+  let running = { label: "factory" };
+  let isChipReset = true;
+  rig.board.on("boot", () => isChipReset && (running = chooseImage(flash.bytes, model.partitions)));
+
+  const trespasses = [];
+  for (const [method, addressAt] of [["write", 1], ["erasePage", 0]]) {
+    const operate = flash[method];
+    flash[method] = (...args) => {
+      const [label] = model.partitions.find(([, , , start, size]) => args[addressAt] >= start && args[addressAt] < start + size) ?? [];
+      if ([undefined, "factory", running.label].includes(label)) trespasses.push(label ?? "no partition");
+      operate(...args);
+    };
+  }
+
+  /** Boots, and returns the version of the image that the bootloader chose. */
+  const bootImage = () => {
+    const status = rig.boot();
+    const version = IMAGES.findIndex((image) => image.equals(running.image));
+    expect([status.firmware?.version ?? 0, trespasses]).toEqual([version, []]);
+    return version;
+  };
+
+  return {
+    ...rig,
+    bootImage,
+    trespasses,
+    running: () => running.label,
+    /** Espruino's `load()`: JavaScript starts again, and the chip does not. */
+    reload() {
+      isChipReset = false;
+      rig.board.powerOn();
+      isChipReset = true;
+    },
+    /** What an application does: it reboots for as long as something is staged. */
+    async updateTo(version) {
+      for (let fetches = 0; fetches < 3 && (await rig.fetch(firmware(version))).staged; fetches++) bootImage();
+      expect(bootImage()).toBe(version);
+    },
+  };
+};
+
+test("the first update goes to the OTA slot, and the next ones by way of the factory image", async () => {
+  const esp32 = createEsp32();
+  expect(await esp32.fetch(firmware(1))).toEqual({ staged: true, version: 1 });
+  expect(esp32.status().firmware).toEqual({ version: 0, staged: 1 });
+  expect(await esp32.fetch(firmware(1))).toEqual({ staged: true, version: 1 });
+  expect([esp32.bootImage(), esp32.running()]).toEqual([1, "ota_0"]);
+  for (const version of [2, 3]) {
+    expect(await esp32.fetch(firmware(version))).toEqual({ staged: true, version, viaFactory: true });
+    expect(esp32.bootImage()).toBe(0);
+    expect(await esp32.fetch(firmware(version))).toEqual({ staged: true, version });
+    expect(esp32.bootImage()).toBe(version);
+  }
+  const { operations } = esp32.board.flash;
+  for (const version of [2, 3]) expect(await esp32.fetch(firmware(version))).toEqual({ staged: false, version });
+  expect(esp32.board.flash.operations).toBe(operations);
+});
+
+test("two slots are used in turn, with the otadata that the bootloader expects", async () => {
+  const esp32 = createEsp32(TWO_SLOTS);
+  await esp32.updateTo(1);
+  await esp32.updateTo(2);
+  const otadata = Buffer.from(esp32.board.flash.bytes.buffer, 0xc000);
+  expect([0, 28, 0x1000, 0x101c].map((at) => otadata.readUInt32LE(at))).toEqual([1, 0x4743989a, 2, 0x55f63774]);
+  expect(esp32.running()).toBe("ota_1");
+  await esp32.updateTo(3);
+  expect(esp32.running()).toBe("ota_0");
+});
+
+test("a full-sized image is installed, and the application stays", async () => {
+  const esp32 = createEsp32();
+  await esp32.install(release(9));
+  const image = esp32Image({ lengths: [300_000, 1_272_784] });
+  expect(image).toHaveLength(0x180000);
+  await esp32.fetch(packageOf(image, 1));
+  expect(esp32.boot()).toMatchObject({ ran: 9, firmware: { version: 1 } });
+  expect([chooseImage(esp32.board.flash.bytes, ESP32.partitions).image.equals(image), esp32.trespasses]).toEqual([true, []]);
+});
+
+test("the running slot is not written before a real reset, even if JavaScript restarts", async () => {
+  const esp32 = createEsp32();
+  await esp32.updateTo(1);
+  for (let turn = 0; turn < 2; turn++) expect((await esp32.fetch(firmware(2))).viaFactory).toBe(true);
+  esp32.reload();
+  expect([esp32.stoppedBy(), esp32.running(), esp32.trespasses]).toEqual(["reboot", "ota_0", []]);
+});
+
+describe.each([0, 1])("on version %i, the board stays there for an image", (old) => {
+  const changed = (bytes, at) => Buffer.from(bytes).fill(bytes[at] ^ 1, at, at + 1);
+
+  test.each([
+    ["with the wrong magic", signed(changed(IMAGES[2], 0)), "0xE9"],
+    ["for another chip", signed(esp32Image({ chip: 5 })), "chip 5, not 0"],
+    ["with a wrong checksum", signed(changed(IMAGES[2], 100)), "checksum"],
+    ["with a segment past its end", signed(changed(IMAGES[2], 30)), "segment"],
+    ["that is cut short", signed(IMAGES[2].subarray(0, -8)), "cut short"],
+    ["damaged after it was signed", changed(firmware(2), firmware(2).length - 1), "digest"],
+    ["larger than the slot", signed(Buffer.alloc(0x180001)), "the OTA slot"],
+  ])("%s", async (_name, bytes, cause) => {
+    const esp32 = createEsp32();
+    if (old) await esp32.updateTo(old);
+    expect((await esp32.fetch(bytes)).message).toContain(cause);
+    expect(esp32.bootImage()).toBe(old);
+  });
+});
+
+test("a working firmware is not given up for a damaged factory image", async () => {
+  const esp32 = createEsp32();
+  await esp32.updateTo(1);
+  esp32.board.flash.bytes[0x10100] ^= 1;
+  expect((await esp32.fetch(firmware(2))).message).toContain("the factory image is needed");
+  expect(esp32.bootImage()).toBe(1);
+});
+
+test.each([withSlots(), { ...ESP32, name: "PICO", mapping: 0 }])("a build with no OTA slot says so (%#)", async (model) => {
+  expect((await createRig({ model }).fetch(firmware(1))).message).toContain("this build has no OTA slot");
+});
+
+test("a write that fails without a word is never selected", async () => {
+  for (let failing = 0; failing < 20; failing++) {
+    const esp32 = createEsp32();
+    const operation = esp32.board.flash.operations + failing;
+    esp32.board.flash.failsSilently = (at) => at === operation;
+    const { staged } = await esp32.fetch(firmware(1));
+    expect(esp32.bootImage()).toBe(staged ? 1 : 0);
+  }
+});
+
+describe.each([["one slot", ESP32], ["two slots", TWO_SLOTS]])("with %s, power is cut at every operation, twice,", (_name, model) => {
+  test.each([0, 1, 2])("in an update from version %i", async (old) => {
+    const esp32 = createEsp32(model, old + 1);
+    for (let version = 1; version <= old; version++) await esp32.updateTo(version);
+    // With one slot, the way to any new version leads through the factory image.
+    const survivors = model === ESP32 ? [0, old, 3] : [old, 3];
+    const bootAndUpdate = (version, candidates) => async () => {
+      expect(candidates).toContain(esp32.bootImage());
+      await esp32.updateTo(version);
+    };
+    const cuts = await esp32.cutEverywhere(bootAndUpdate(3, [old]), () =>
+      esp32.cutEverywhere(bootAndUpdate(3, survivors), bootAndUpdate(4, survivors)),
+    );
+    expect(cuts).toBeGreaterThanOrEqual(19);
+  });
+});
