@@ -8,17 +8,17 @@ import {
   TFTPC_UNKNOWN_FAILURE,
 } from "./constants";
 import { demand, EBUSY, ECANCELED, failure, isCount, isString, MAX_COUNT } from "./errors";
-import type { Machine } from "./machine";
+import { after, type Machine } from "./machine";
 import { createDecoder, createEncoder } from "./netascii";
 import { createReceiver, type Store } from "./receiver";
 import { sendRequest, type Transfer } from "./request";
 import { createSender } from "./sender";
 import { type Content, readerOf } from "./source";
 import type { Client, ClientOptions, Sink, Source } from "./types";
-import { ACK, DEFAULT_PORT, header, MAX_WORD, MIN_BLOCK_SIZE, pair, RRQ_PREFIX, WRQ_PREFIX } from "./wire";
+import { ACK, DATA_BYTE, DEFAULT_PORT, header, MAX_WORD, MIN_BLOCK_SIZE, pair, RRQ_PREFIX, WRQ_PREFIX } from "./wire";
 
-export const createClient = (options: ClientOptions): Client => {
-  const settings = Object.assign({}, options);
+export const createClient = (settings: ClientOptions): Client => {
+  settings = Object.assign({}, settings);
   const buffer = settings.buffer || new Uint8Array(TFTPC_MAX_BUF_SIZE);
   const callback = settings.callback;
   settings.hal = settings.hal || defaultHal;
@@ -72,15 +72,18 @@ export const createClient = (options: ClientOptions): Client => {
         return written ? (held ? Promise.all([held, written]) : written) : held;
       };
 
-      const begin: Machine = (firstData) => {
+      const begin: Machine = (reply) => {
         if (isPut) {
           const read = readerOf(transfer, data as Content, size);
           transfer.machine = createSender(transfer, decode ? createEncoder(transfer, read) : read, +!!transfer.rollover);
         } else {
           transfer.machine = createReceiver(transfer, store, header(ACK, 0));
         }
-        const opened = sink && sink.open && sink.open(transfer.fileBytes);
-        return Promise.resolve(opened).then(() => transfer.isOver || transfer.machine(firstData));
+        // The reply is either DATA 1 or only a leave to start.
+        return after(
+          sink && sink.open && sink.open(transfer.fileBytes),
+          () => transfer.isOver || transfer.machine(reply![1] === DATA_BYTE ? reply : ""),
+        );
       };
 
       transfer.onEnd = (error) => {

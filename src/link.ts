@@ -63,12 +63,13 @@ export const openLink = (link: Link): void => {
         from.port !== link.peerPort ||
         from.address !== link.peerAddress
       ) {
-        if (packet[1] !== ERROR_BYTE) {
+        // The screen may have closed the socket, for another attempt.
+        if (socket && packet[1] !== ERROR_BYTE) {
           socket.send(header(ERROR, UNKNOWN_TRANSFER_ID) + "bad TID\0", from.port, from.address);
         }
       } else if (packet[1] === ERROR_BYTE) {
         const code = word(packet, 2);
-        link.peerText = decodeUtf8(packet.slice(TFTP_HEADER_SIZE).split("\0")[0]);
+        link.peerText = decodeUtf8(/[^\0]*/.exec(packet.slice(TFTP_HEADER_SIZE))![0]);
         throw failure("remote error " + code + " " + quote(link.peerText), TFTPC_REMOTE_ERROR, code);
       } else if (backlog) {
         if (backlog.length < link.windowBlocks) backlog.push(packet);

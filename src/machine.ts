@@ -29,3 +29,7 @@ export interface Wire {
   /** Without an outcome, fails the transfer and tells the peer. */
   finish(error: unknown, outcome?: Outcome): void;
 }
+
+/** Calls `next` at once, or if `result` is a promise when that has resolved. */
+export const after = (result: unknown, next: () => unknown): unknown =>
+  result && (result as Partial<Promise<unknown>>).then ? (result as Promise<unknown>).then(next) : next();

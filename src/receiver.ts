@@ -2,8 +2,8 @@
 import type { Binary } from "../hal/hal";
 import { TFTP_HEADER_SIZE } from "./constants";
 import { failure } from "./errors";
-import { LINGER, type Machine, type Wire } from "./machine";
-import { ACK_PREFIX, DATA, header, ILLEGAL_OPERATION, MAX_WORD, word } from "./wire";
+import { after, LINGER, type Machine, type Wire } from "./machine";
+import { ACK_PREFIX, chars, DATA, DATA_PREFIX, ILLEGAL_OPERATION, MAX_WORD, word } from "./wire";
 
 const HALF_THE_NUMBERS = 32768;
 
@@ -19,12 +19,14 @@ export const createReceiver = (wire: Wire, store: Store, reply: Binary): Machine
   let unacknowledged = 0;
   /** The value of `bytes` when an ACK was last sent out of turn. */
   let extraAckAt: number;
+  // These last for one packet. Declared in its block, they would cost Espruino a new scope each time.
+  let number: Binary;
   let length: number;
-  let stored: Promise<unknown> | undefined;
+  let stored: unknown;
 
   return (packet) => {
-    if (packet && packet.startsWith(header(DATA, expected))) {
-      reply = ACK_PREFIX + packet.substr(2, 2);
+    if (packet && packet.startsWith(DATA_PREFIX + (number = chars(expected >> 8, expected & 255)))) {
+      reply = ACK_PREFIX + number;
       expected = (expected + 1) & MAX_WORD;
       bytes += length = packet.length - TFTP_HEADER_SIZE;
 
@@ -32,21 +34,22 @@ export const createReceiver = (wire: Wire, store: Store, reply: Binary): Machine
         if (length > blockSize) throw failure("oversized block", 0, ILLEGAL_OPERATION);
         if (wire.fileBytes && wire.fileBytes !== bytes) throw failure("size is not tsize " + wire.fileBytes);
         // The last ACK tells the sender that the file is safe, so it waits for the commit.
-        return Promise.resolve(store(packet, true))
-          .then(() => {
+        return after(
+          after(store(packet, true), () => {
             wire.transmit("", bytes);
             return wire.isOver || store();
-          })
-          .then(() => {
+          }),
+          () => {
             wire.machine = (repeat) => repeat === packet && wire.transmit(reply, bytes);
             wire.machine(packet);
             wire.finish(0, LINGER);
-          });
+          },
+        );
       }
 
-      stored = store(packet) as typeof stored;
+      stored = store(packet);
       if (++unacknowledged < windowSize) return stored;
-      if (stored && stored.then) return stored.then(() => wire.machine(""));
+      if (stored) return after(stored, () => wire.machine(""));
     } else if (packet !== "") {
       if (packet) {
         if (word(packet, 0) !== DATA) return;

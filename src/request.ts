@@ -39,8 +39,8 @@ export interface Transfer extends Link, Omit<ClientOptions, "hal"> {
 }
 
 /**
- * `transfer.blockBytes` is the block size to ask for. Once the terms are in `transfer`, `begin` is called
- * with DATA 1 if that was the reply. A second attempt has a new socket, so late replies cannot mix.
+ * `transfer.blockBytes` is the block size to ask for. Once the terms are in `transfer`, `begin` takes
+ * over, with the first reply. A second attempt has a new socket, so late replies cannot mix.
  */
 export const sendRequest = (transfer: Transfer, begin: Machine, plain?: boolean, serverWait?: number): void => {
   const timeout = transfer.timeout!;
@@ -59,41 +59,23 @@ export const sendRequest = (transfer: Transfer, begin: Machine, plain?: boolean,
     pair("utimeout", 1000 * (timeout || serverWait || (transfer.isPut ? 0 : SERVER_WAIT)));
   if ((plain = plain || request.length > MAX_REQUEST_WITH_OPTIONS)) request = transfer.plainRequest;
 
-  openLink(transfer);
+  // Inlined, the link would keep all of this function's variables for the whole transfer.
+  /*@__NOINLINE__*/ openLink(transfer);
   transfer.peerPort = transfer.port || DEFAULT_PORT;
 
-  transfer.screen = (packet, from) => {
-    const opcode = word(packet, 0);
-    const number = word(packet, 2);
-    const startsPlainly = transfer.isPut ? opcode === ACK && !number : opcode === DATA && number === 1;
-    if (opcode === OACK || opcode === ERROR || startsPlainly) {
-      if (!transfer.anyAddress && !isName && from.address !== transfer.peerAddress) {
-        otherAddress = from.address;
-      } else if (opcode === ERROR && number !== DISK_FULL && !plain) {
-        // Servers refuse options with every code there is. "Disk full" answers `tsize`, and stands.
-        transfer.finish(0, REPLACED);
-        sendRequest(transfer, begin, true);
-      } else {
-        transfer.screen = false;
-        transfer.peerAddress = from.address;
-        transfer.peerPort = from.port;
-      }
-    }
-    return transfer.screen;
+  transfer.machine = () => {
+    if (otherAddress) throw failure("reply from " + otherAddress + ": see anyAddress", TFTPC_RETRIES_EXHAUSTED);
+    askedAt = transfer.hal.now();
+    return transfer.peerAddress && transfer.transmit(request);
   };
 
-  transfer.machine = (packet) => {
-    if (!packet) {
-      if (otherAddress) throw failure("reply came from " + otherAddress + ": see anyAddress", TFTPC_RETRIES_EXHAUSTED);
-      askedAt = transfer.hal.now();
-      return transfer.peerAddress && transfer.transmit(request);
-    }
-
+  /** Takes the terms from `oack`, or without one the defaults. */
+  const agree = (oack: Binary | false): void => {
     const roundTrip = (transfer.hal.now() - askedAt) | 0;
-    const opcode = word(packet, 0);
     const granted: Record<string, number> = { blksize: TFTP_BLOCK_SIZE, windowsize: 1 };
-    const items = packet.toLowerCase().slice(2).split("\0");
-    for (let i = 0; opcode === OACK && items[i]; i += 2) {
+    // Not `split`: an item for each NUL of a padded packet would take a board's memory.
+    const items = oack && oack.toLowerCase().slice(2).match(/[^\0]+/g);
+    for (let i = 0; items && items[i]; i += 2) {
       // Not unary plus: Espruino reads a leading zero as octal.
       granted[items[i]] = parseFloat(items[i + 1]);
       if (!/^\d+$/.test(items[i + 1]) || !isCount(granted.windowsize, 1, windowSize)) {
@@ -114,7 +96,28 @@ export const sendRequest = (transfer: Transfer, begin: Machine, plain?: boolean,
     transfer.windowBlocks = granted.windowsize;
     // Some servers say 0 when they do not know.
     if (transfer.isOctet && !transfer.isPut && granted.tsize) transfer.fileBytes = granted.tsize;
-    return begin(opcode === DATA ? packet : "");
+    transfer.machine = begin;
+  };
+
+  transfer.screen = (packet, from) => {
+    const opcode = word(packet, 0);
+    const number = word(packet, 2);
+    const startsPlainly = transfer.isPut ? opcode === ACK && !number : opcode === DATA && number === 1;
+    if (opcode === OACK || opcode === ERROR || startsPlainly) {
+      if (!transfer.anyAddress && !isName && from.address !== transfer.peerAddress) {
+        otherAddress = from.address;
+      } else if (opcode === ERROR && number !== DISK_FULL && !plain) {
+        // Servers refuse options with every code there is. "Disk full" answers `tsize`, and stands.
+        transfer.finish(0, REPLACED);
+        sendRequest(transfer, begin, true);
+      } else {
+        transfer.screen = false;
+        transfer.peerAddress = from.address;
+        transfer.peerPort = from.port;
+        if (opcode !== ERROR) agree(opcode === OACK && packet);
+      }
+    }
+    return transfer.screen;
   };
 
   transfer.hal.resolve(transfer.peerAddress || transfer.host, (address, unresolved) => {

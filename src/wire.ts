@@ -27,10 +27,13 @@ export const MAX_REQUEST_WITH_OPTIONS = 512;
 // The two bytes that start a packet. The minifier folds them.
 export const RRQ_PREFIX = String.fromCharCode(0, RRQ);
 export const WRQ_PREFIX = String.fromCharCode(0, WRQ);
+export const DATA_PREFIX = String.fromCharCode(0, DATA);
 export const ACK_PREFIX = String.fromCharCode(0, ACK);
+// And the second of them alone, which is quicker to test.
+export const DATA_BYTE = String.fromCharCode(DATA);
 export const ERROR_BYTE = String.fromCharCode(ERROR);
 
-const chars = String.fromCharCode;
+export const chars = String.fromCharCode;
 
 /** The big-endian 16-bit number at `at`: the opcode at 0, and the block number or error code at 2. */
 export const word = (packet: Binary, at: number): number => (packet.charCodeAt(at) << 8) | packet.charCodeAt(at + 1);

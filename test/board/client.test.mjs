@@ -217,6 +217,21 @@ describe.skipIf(!BOARDS[1].isPresent)("on the real interpreter alone", () => {
     expect(value).toEqual([value[0], value[0], 51]);
   });
 
+  test.each([
+    ["a first block", data(1, full("\0", 511))],
+    ["an OACK", oack({ tsize: 0 }).padEnd(516, "\0")],
+    ["an ERROR", error(3, full("x", 200)).padEnd(516, "\0")],
+  ])("%s full of NULs does not take the board's memory", async (_name, reply) => {
+    const peer = await scripted([reply], [data(1)]);
+    const { value } = await (await BOARDS[1].create()).run(`
+      var client = require("TFTP").createClient({ ${peer.address} });
+      function report(result) { done([result.code || result, process.memory().total - total]); }
+      // The Linux build grows its memory where a board would run out, so all but 800 blocks are used up first.
+      var total = process.memory().total, ballast = new Uint8Array(process.memory().blocksize * (process.memory().free - 800));
+      client.get("f").then(report, report);`);
+    expect(value).toEqual([{ "\x03": 511, "\x06": 0, "\x05": -4 }[reply[1]], 0]);
+  });
+
   test("the simulated Storage lays out the same bytes", async () => {
     const script = `
       var storage = require("Storage");

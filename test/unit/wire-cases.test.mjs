@@ -65,7 +65,7 @@ describe("transfer IDs", () => {
     await s.get();
     expect(await s.peerAt(0, OTHER_ADDRESS).say(data(1, "x"))).toEqual([BAD_TID]);
     await s.network.clock.sleep(1000);
-    expect(s.result.message).toContain(`reply came from ${OTHER_ADDRESS}: see anyAddress`);
+    expect(s.result.message).toContain(`reply from ${OTHER_ADDRESS}: see anyAddress`);
     expect(s.events).toEqual([]);
   });
 
