@@ -14,7 +14,10 @@ interface Timer {
   callback: () => void;
 }
 
-/** A clock that runs by itself, and jumps to the next timer as soon as pending promises have settled. */
+/** File access takes no virtual time. Otherwise a peer would give up during one real `fsync`. */
+const isAtDisk = (): boolean => process.getActiveResourcesInfo().some((name) => /^(FSReq|CloseReq)/.test(name));
+
+/** A clock that runs by itself, and jumps to the next timer as soon as promises and file access have settled. */
 export const createVirtualClock = (): VirtualClock => {
   /** In the order in which they will fire. */
   const timers: Timer[] = [];
@@ -29,6 +32,7 @@ export const createVirtualClock = (): VirtualClock => {
 
   const step = (): void => {
     isScheduled = false;
+    if (timers.length && isAtDisk()) return schedule();
     const timer = timers.shift();
     if (!timer) return idlers.splice(0).forEach((resolve) => resolve());
     schedule();

@@ -28,6 +28,15 @@ describe("the simulation", () => {
     expect(await timeFor(1)).not.toBe(await timeFor(2));
   });
 
+  test("stands still for a sink that is at the disk", async () => {
+    const timeWith = async (callback) => {
+      const { sim, get } = connect({ callback });
+      await get();
+      return sim.now();
+    };
+    expect(await timeWith(() => fs.promises.readFile(new URL(import.meta.url)))).toBe(await timeWith());
+  });
+
   test.each([{ loss: 10 }, { delay: -1 }, { los: 0.1 }])("refuses %j", (conditions) => {
     expect(() => createSimulation(conditions)).toThrow(`invalid ${Object.keys(conditions)[0]}`);
   });
