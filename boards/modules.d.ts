@@ -3,6 +3,7 @@ interface EspruinoModules {
   TFTP: typeof import("./modules/TFTP");
   TFTPBoot: typeof import("./modules/TFTPBoot");
   TFTPFirmware: typeof import("./modules/TFTPFirmware");
+  TFTPInstall: typeof import("./modules/TFTPInstall");
   TFTPSha256: typeof import("./modules/TFTPSha256");
   TFTPStore: typeof import("./modules/TFTPStore");
   TFTPUpdate: typeof import("./modules/TFTPUpdate");

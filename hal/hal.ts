@@ -106,6 +106,8 @@ export type Sha256 = (data: Binary) => Binary;
 export interface Text {
   /** `length` bytes of `bytes` from `offset`, which both lie inside it. */
   toBinary(bytes: Uint8Array | Binary, offset: number, length: number): Binary;
+  /** All of `bytes`, without a copy where the platform can. */
+  wholeToBinary(bytes: Uint8Array): Binary;
   /** Copies `binary` to the start of `bytes`. */
   copyInto(bytes: Uint8Array, binary: Binary): void;
   encodeUtf8(text: string): Binary;

@@ -11,7 +11,10 @@ var FIRST_POLL = 10;
 var POLL_INTERVAL = 300;
 var FIRST_RETRY = 20;
 var LONGEST_RETRY = 1800;
-var EBUSY = -16;
+
+// Error codes.
+var TIMED_OUT = -5;
+var BUSY = -16;
 
 var isOnline = false;
 var isFetching = false;
@@ -70,10 +73,10 @@ function step() {
       isFetching = false;
       schedule(retryWait(), step);
       // The server has a still newer release, which has to wait until this one is confirmed.
-      if (error.code === EBUSY) return confirmIfOnTrial();
+      if (error.code === BUSY) return confirmIfOnTrial();
       console.log("no update: " + error.message);
       // A link can die without an event.
-      if (error.code === require("TFTP").TFTPC_RETRIES_EXHAUSTED) isOnline = false;
+      if (error.code === TIMED_OUT) isOnline = false;
     }
   );
 }

@@ -3,6 +3,7 @@ import { espruinoBoard } from "../../hal/espruino/board";
 import { boot as bootDevice } from "../../src/update/loader";
 import { type Device, load } from "../../src/update/state";
 
+export { createFlashWriter } from "../../src/store/flash-writer";
 export { load, save, writerAt } from "../../src/update/state";
 
 export const device = { board: espruinoBoard } as Device;

@@ -1,22 +1,27 @@
-import { setup as setUp, type SetupOptions } from "../../src/update/setup";
+import type { SetupOptions } from "../../src/update/setup";
 import type { FetchResult } from "../../src/update/target";
 import * as updater from "../../src/update/updater";
 
-const core = require("TFTPBoot");
+const system: updater.System = {
+  core: require("TFTPBoot"),
 
-const modules: updater.Modules = {
-  client: (options) => require("TFTP").createClient(options),
-  firmware: () => require("TFTPFirmware"),
+  borrow(name) {
+    const wasLoaded = Modules.getCached().includes(name);
+    const borrowed: updater.Borrowed[typeof name] = require(name);
+    if (!wasLoaded) Modules.removeCached(name);
+    return borrowed;
+  },
+
   sha256(data) {
     const native = process.env.MODULES.includes("crypto") && require("crypto").SHA256;
     return native ? E.toString(native(data)) : require("TFTPSha256").sha256(data);
   },
 };
 
-export const setup = (options: SetupOptions): void => setUp(core, options);
+export const setup = (options: SetupOptions): void => system.borrow("TFTPInstall").setup(system.core, options);
 
-export const fetch = (options: updater.FetchOptions): Promise<FetchResult> => updater.fetch(core, modules, options);
+export const fetch = (options: updater.FetchOptions): Promise<FetchResult> => updater.fetch(system, options);
 
-export const confirm = (): void => updater.confirm(core);
+export const confirm = (): void => updater.confirm(system.core);
 
-export const status = (): updater.Status => updater.status(core, modules);
+export const status = (): updater.Status => updater.status(system);

@@ -4,6 +4,8 @@ import type { Text } from "../hal";
 export const toBinary: Text["toBinary"] = (bytes, offset, length) =>
   E.toString((bytes as Uint8Array).buffer || bytes).substr(((bytes as Uint8Array).byteOffset | 0) + offset, length);
 
+export const wholeToBinary: Text["wholeToBinary"] = (bytes) => E.toString(bytes);
+
 export const copyInto: Text["copyInto"] = (bytes, binary) => bytes.set(binary);
 
 // Strings are bytes already, except on the builds with Unicode support, which have `fromUTF8`.

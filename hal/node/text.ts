@@ -8,6 +8,8 @@ const escapeUnits = (character: string): string =>
 export const toBinary: Text["toBinary"] = (bytes, offset, length) =>
   typeof bytes === "string" ? bytes.substr(offset, length) : view(bytes).toString("latin1", offset, offset + length);
 
+export const wholeToBinary: Text["wholeToBinary"] = (bytes) => view(bytes).toString("latin1");
+
 export const copyInto: Text["copyInto"] = (bytes, binary) => void view(bytes).write(binary, "latin1");
 
 export const encodeUtf8: Text["encodeUtf8"] = (text) => Buffer.from(text).toString("latin1");

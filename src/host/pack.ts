@@ -2,7 +2,7 @@
 import { createHash, randomBytes } from "node:crypto";
 import type { Sha256 } from "../../hal/hal";
 import { chipIdOf, createImageChecker, IMAGE_MAGIC } from "../update/image";
-import { APPLICATION, chainDigest, CHUNK_SIZE, FIRMWARE, isKey, writeHeader } from "../update/package";
+import { APPLICATION, createDigester, FIRMWARE, isKey, writeHeader } from "../update/package";
 import { checkDialect } from "./dialect";
 import { decodeText, InputError } from "./input";
 
@@ -62,10 +62,7 @@ export const checkApplication = (bytes: Buffer, name: string, warn?: PackOptions
 
 /** Signs `payload` as it is. */
 export const seal = (payload: Buffer, kind: number, { version, key, board = "" }: Omit<PackOptions, "name">): Buffer => {
-  let digest = "";
-  for (let at = 0; at < payload.length; at += CHUNK_SIZE) {
-    digest = chainDigest(sha256, digest, payload.toString("latin1", at, at + CHUNK_SIZE));
-  }
+  const digest = createDigester(sha256)(payload.toString("latin1"), true);
   const header = writeHeader(sha256, key, { kind, version, size: payload.length, board, digest });
   return Buffer.concat([Buffer.from(header, "latin1"), payload]);
 };

@@ -1,11 +1,11 @@
-import { toBinary } from "#platform";
+import { wholeToBinary } from "#platform";
 import type { Binary, Flash } from "../../hal/hal";
 import { failure } from "../errors";
 
 export const FLASH_WORD = 4;
 
 export const readFlash = (flash: Flash, address: number, length: number): Binary =>
-  toBinary(flash.read(length, address), 0, length);
+  wholeToBinary(flash.read(length, address));
 
 /** Takes the next bytes. After the last, which pads them with 0xFF to a whole word, all are in flash. */
 export type FlashWriter = (bytes: Binary, isLast?: boolean) => void;
@@ -18,11 +18,14 @@ export const createFlashWriter = (flash: Flash, address: number): FlashWriter =>
   let erasedTo = address;
   let carry = "";
   return (bytes, isLast) => {
-    // One variable throughout, so that a board holds one copy of the bytes.
-    bytes = carry + bytes + (isLast ? "\xff\xff\xff" : "");
-    const length = bytes.length - (bytes.length % FLASH_WORD);
-    carry = isLast ? "" : bytes.substr(length);
-    bytes = bytes.substr(0, length);
+    const total = carry.length + bytes.length + (isLast ? FLASH_WORD - 1 : 0);
+    const length = total - (total % FLASH_WORD);
+    // Whole words need no copy, for which a board has little room.
+    if (carry || length !== bytes.length) {
+      bytes = carry + bytes + (isLast ? "\xff\xff\xff" : "");
+      carry = isLast ? "" : bytes.substr(length);
+      bytes = bytes.substr(0, length);
+    }
     if (!length) return;
     while (erasedTo < address + length) {
       const page = flash.getPage(erasedTo)!;

@@ -1,11 +1,14 @@
+// Updates of the application, in two slots.
 import { demandRoom } from "../store/capacity";
 import { slotOffset, SLOTS_FILE } from "./layout";
-import { chainDigest, demandDigest } from "./package";
-import { demandNoTrial, eachChunk, type Planner } from "./target";
+import { createDigestChecker } from "./package";
+import type { State } from "./state";
+import { demandNoTrial, eachChunk, type Installer } from "./target";
 
-export const planApplication: Planner = (core, sha256, header) => {
+const spareSlot = (state: State): number => (state.active ? 1 - state.active.slot : 0);
+
+export const prepare: Installer["prepare"] = (core, header) => {
   const device = core.device;
-  const board = device.board;
   const version = header.version;
   const active = device.state.active;
   const staged = device.state.staged;
@@ -14,24 +17,23 @@ export const planApplication: Planner = (core, sha256, header) => {
   }
   demandRoom(header.size, device.label!.slot, "the slot");
   demandNoTrial(device);
-
-  const slot = active ? 1 - active.slot : 0;
-  const start = slotOffset(device.label!, slot);
   // No record may point at a slot that is being written.
   core.save(device, { staged: undefined, previous: undefined, tried: false });
-  return {
-    write: core.writerAt(board, start),
-    activate() {
-      let digest = "";
-      // Read through Storage, as the loader will read it.
-      return eachChunk(board, header.size, (offset, length) => {
-        digest = chainDigest(sha256, digest, board.storage.read(SLOTS_FILE, start + offset, length)!);
-      }).then(() => {
-        demandDigest(header, digest);
-        const crc = board.system.CRC32(board.storage.read(SLOTS_FILE, start, header.size)!);
-        core.save(device, { staged: { slot, version, size: header.size, crc } });
-        return { staged: true, version };
-      });
-    },
-  };
+  return core.writerAt(device.board, slotOffset(device.label!, spareSlot(device.state)));
+};
+
+export const activate: Installer["activate"] = (core, header, sha256) => {
+  const device = core.device;
+  const board = device.board;
+  const slot = spareSlot(device.state);
+  const start = slotOffset(device.label!, slot);
+  const checkDigest = createDigestChecker(sha256, header);
+  // Read through Storage, as the loader will read it.
+  return eachChunk(board, header.size, (offset, length) => {
+    checkDigest(board.storage.read(SLOTS_FILE, start + offset, length)!, offset + length === header.size);
+  }).then(() => {
+    const crc = board.system.CRC32(board.storage.read(SLOTS_FILE, start, header.size)!);
+    core.save(device, { staged: { slot, version: header.version, size: header.size, crc } });
+    return { staged: true, version: header.version };
+  });
 };

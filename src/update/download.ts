@@ -1,51 +1,49 @@
-// Gets a package. Its header decides, within the first block, whether and where the rest is written.
+// Gets a package in two transfers: its first block, and later all of it. A board has too little memory to
+// judge a header and rewrite its state with a transfer open. A package that changes in between fails its digest.
 import { toBinary } from "#platform";
-import type { Sha256 } from "../../hal/hal";
+import type { Binary } from "../../hal/hal";
 import { failure } from "../errors";
+import type { FlashWriter } from "../store/flash-writer";
 import type { Client } from "../types";
-import { EBADMSG, type Header, HEADER_SIZE, readHeader } from "./package";
-import type { FetchResult, Target } from "./target";
+import { OPTION_REFUSED } from "../wire";
+import { IMAGE_HEADER_SIZE } from "./image";
+import { EBADMSG, HEADER_SIZE } from "./package";
 
-export const download = (
-  client: Client,
-  file: string,
-  sha256: Sha256,
-  key: string,
-  plan: (header: Header, announced?: number) => Target | FetchResult,
-): Promise<FetchResult> => {
-  let head = "";
-  let announced: number | undefined;
-  let remaining: number;
-  let target: Partial<Target & FetchResult> | undefined;
+const START_SIZE = HEADER_SIZE + IMAGE_HEADER_SIZE;
 
-  return client
-    .get(file, "octet", {
-      open: (size) => (announced = size),
-      write(data) {
-        let bytes = toBinary(data, 0, data.length);
-        if (!target) {
-          head += bytes;
-          if (head.length < HEADER_SIZE) return;
-          const header = readHeader(sha256, key, head);
-          remaining = header.size;
-          bytes = head.substr(HEADER_SIZE);
-          head = "";
-          target = plan(header, announced);
-          if (!target.write) throw failure("nothing newer");
-        }
-        remaining -= bytes.length;
-        if (remaining < 0) throw failure("the package is longer than its header says", EBADMSG);
-        target.write!(bytes, !remaining);
-      },
-    })
-    .then(
-      () => {
-        if (!target || remaining) throw failure(target ? "the package is cut short" : "not an update package", EBADMSG);
-        return target.activate!();
-      },
-      (error) => {
-        if (target && !target.write) return target as FetchResult;
-        throw error;
-      },
-    );
+export interface Start {
+  /** The package's header, and as much more as an ESP32 image's own header takes. */
+  bytes: Binary;
+  /** The package's size, if the server gave one. */
+  size?: number;
+}
+
+export const getStart = (client: Client, file: string): Promise<Start> => {
+  const start: Start = { bytes: "" };
+  const sink = {
+    open: (size?: number) => (start.size = size),
+    write(data: Uint8Array) {
+      start.bytes += toBinary(data, 0, Math.min(data.length, START_SIZE - start.bytes.length));
+      // The code with which clients end a probe, which servers do not log as a fault.
+      if (start.bytes.length === START_SIZE) throw failure("read the header", 0, OPTION_REFUSED);
+    },
+  };
+  return client.get(file, "octet", sink).then(
+    () => start,
+    (error) => {
+      if (start.bytes.length < START_SIZE) throw error;
+      return start;
+    },
+  );
 };
+
+/** Passes up to `size` bytes after the header to `write`, and resolves to the length of the whole package. */
+export const getContents = (client: Client, file: string, size: number, write: FlashWriter): Promise<number> =>
+  client.get(file, "octet", {
+    write(data, offset) {
+      const end = offset + data.length - HEADER_SIZE;
+      const length = Math.min(data.length, end);
+      if (end > size) throw failure("the package is longer than its header says", EBADMSG);
+      if (length > 0) write(toBinary(data, data.length - length, length), end === size);
+    },
+  });

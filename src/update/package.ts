@@ -1,6 +1,7 @@
 // The package format, for the board that reads it and the host that writes it. See docs/formats.md.
 import type { Binary, Sha256 } from "../../hal/hal";
 import { failure } from "../errors";
+import type { FlashWriter } from "../store/flash-writer";
 import { readU32, u32 } from "./bytes";
 
 export const EBADMSG = -74;
@@ -26,7 +27,7 @@ const INNER_PAD = 0x36;
 const OUTER_PAD = 0x5c;
 
 /** Espruino hashes only what is in RAM at once, so the digest is a chain of hashes over chunks of this size. */
-export const CHUNK_SIZE = 1024;
+export const CHUNK_SIZE = 512;
 
 export interface Header {
   kind: number;
@@ -37,8 +38,26 @@ export interface Header {
   digest: Binary;
 }
 
-/** The digest after one more chunk. Before the first, it is "". */
-export const chainDigest = (sha256: Sha256, digest: Binary, chunk: Binary): Binary => sha256(digest + chunk);
+/** Takes the contents in pieces of any size, and after the last returns their digest. */
+export const createDigester = (sha256: Sha256): ((bytes: Binary, isLast?: boolean) => Binary) => {
+  /** The digest so far, and then as much of the next chunk as has come. */
+  let input = "";
+  let room = CHUNK_SIZE;
+  return (bytes, isLast) => {
+    let at = 0;
+    do {
+      const length = Math.min(room, bytes.length - at);
+      input += bytes.substr(at, length);
+      at += length;
+      room -= length;
+      if (!room || (isLast && room < CHUNK_SIZE)) {
+        input = sha256(input);
+        room = CHUNK_SIZE;
+      }
+    } while (at < bytes.length);
+    return input;
+  };
+};
 
 /** HMAC-SHA256 of RFC 2104, with a key of 64 hex digits. */
 const mac = (sha256: Sha256, key: string, message: Binary): Binary =>
@@ -66,7 +85,7 @@ export const writeHeader = (sha256: Sha256, key: string, header: Header): Binary
 /** Reads the first `HEADER_SIZE` bytes, and throws unless they were signed with `key`. */
 export const readHeader = (sha256: Sha256, key: string, bytes: Binary): Header => {
   const format = bytes.charCodeAt(FORMAT_AT);
-  if (!bytes.startsWith(MAGIC)) throw failure("not an update package", EBADMSG);
+  if (!bytes.startsWith(MAGIC) || bytes.length < HEADER_SIZE) throw failure("not an update package", EBADMSG);
   if (format !== FORMAT) throw failure("package format " + format + " is unknown to this updater", EBADMSG);
   if (mac(sha256, key, bytes.substr(0, MAC_AT)) !== bytes.substr(MAC_AT, HASH_SIZE)) {
     throw failure("bad package signature: it is forged, damaged or made with another key", EBADMSG);
@@ -80,6 +99,10 @@ export const readHeader = (sha256: Sha256, key: string, bytes: Binary): Header =
   };
 };
 
-export const demandDigest = (header: Header, digest: Binary): void => {
-  if (digest !== header.digest) throw failure("the package's contents do not match its digest", EBADMSG);
+/** Takes the contents in pieces of any size, and throws at the last unless they match the digest. */
+export const createDigestChecker = (sha256: Sha256, header: Header): FlashWriter => {
+  const add = createDigester(sha256);
+  return (bytes, isLast) => {
+    if (add(bytes, isLast) !== header.digest && isLast) throw failure("the package's contents do not match its digest", EBADMSG);
+  };
 };

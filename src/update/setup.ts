@@ -3,7 +3,6 @@ import { TFTPC_BUFFER_OVERFLOW } from "../constants";
 import { demand, EINVAL, failure, isCount } from "../errors";
 import { STORAGE_OVERHEAD } from "../store/capacity";
 import { FORMAT, type Label, LABEL_SIZE, slotOffset, SLOTS_FILE } from "./layout";
-import type { load } from "./state";
 import type { Core } from "./target";
 
 export interface SetupOptions {
@@ -26,7 +25,7 @@ const BOOT_CODE =
   'eval((function(){try{return require("TFTPBoot").boot()}' +
   'catch(e){console.log(e);return require("Storage").read(".bootcde")}})()||"")';
 
-export const setup = (core: Core & { load: typeof load }, options: SetupOptions): void => {
+export const setup = (core: Core, options: SetupOptions): void => {
   const device = core.device;
   const board = device.board;
   const storage = board.storage;

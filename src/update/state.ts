@@ -42,6 +42,8 @@ export interface Device {
   state: State;
   /** The staged application is running. */
   onTrial?: boolean;
+  /** The OTA slot that an ESP32 runs from, once that has been looked up. */
+  runningSlot?: number;
 }
 
 /** Reads the label and the state. A torn label counts as none. */
@@ -79,9 +81,9 @@ export const writerAt = (board: Board, offset: number): FlashWriter => {
 /** Makes `changes` all at once, or throws and makes none. */
 export const save = (device: Device, changes: Partial<State>): void => {
   const state: State = Object.assign({}, device.state, changes, { seq: device.state.seq + 1 });
-  const json = JSON.stringify(state).padEnd(RECORD_SIZE - CHECKSUM_SIZE);
-  if (json.length > RECORD_SIZE - CHECKSUM_SIZE) throw failure("the update state does not fit its record");
-  const checksum = ("" + device.board.system.CRC32(json)).padEnd(CHECKSUM_SIZE);
-  writerAt(device.board, recordOffset(device.label!, state.seq % 2))(checksum + json, true);
+  let record = JSON.stringify(state).padEnd(RECORD_SIZE - CHECKSUM_SIZE);
+  record = ("" + device.board.system.CRC32(record)).padEnd(CHECKSUM_SIZE) + record;
+  if (record.length > RECORD_SIZE) throw failure("the update state does not fit its record");
+  writerAt(device.board, recordOffset(device.label!, state.seq % 2))(record);
   device.state = state;
 };

@@ -1,9 +1,9 @@
 // What an application update and a firmware update have in common.
-import type { Board, Sha256 } from "../../hal/hal";
+import type { Binary, Board, Sha256 } from "../../hal/hal";
 import { EBUSY, failure } from "../errors";
-import type { FlashWriter } from "../store/flash-writer";
+import type { createFlashWriter, FlashWriter } from "../store/flash-writer";
 import { CHUNK_SIZE, type Header } from "./package";
-import type { Device, save, writerAt } from "./state";
+import type { Device, load, save, writerAt } from "./state";
 
 export interface FetchResult {
   /** Whether a reboot would move the board on. False when nothing is newer. */
@@ -17,19 +17,22 @@ export interface FetchResult {
 /** The loader's part of the updater. It is a module of its own, so that a boot loads nothing else. */
 export interface Core {
   device: Device;
+  load: typeof load;
   save: typeof save;
   writerAt: typeof writerAt;
+  createFlashWriter: typeof createFlashWriter;
 }
 
-/** Where a package's contents go. */
-export interface Target {
-  write: FlashWriter;
+/** The contents are to be checked against the digest as they arrive, and not stored. */
+export const CHECK_ONLY = 0;
+
+/** One kind of package. It keeps nothing between its two steps, so that the download has the memory. */
+export interface Installer {
+  /** Makes room for a genuine package, whose contents begin with `start`, unless the header settles the matter. */
+  prepare(core: Core, header: Header, start: Binary): FlashWriter | typeof CHECK_ONLY | FetchResult;
   /** Checks what arrived, and only then makes it the next to boot. */
-  activate(): Promise<FetchResult>;
+  activate(core: Core, header: Header, sha256: Sha256): Promise<FetchResult>;
 }
-
-/** Looks at a genuine header, and returns where to put the rest, or the result if the rest is not needed. */
-export type Planner = (core: Core, sha256: Sha256, header: Header) => Target | FetchResult;
 
 /** The other slot holds the fallback during a trial, and a reboot for new firmware would fail the trial. */
 export const demandNoTrial = (device: Device): void => {
@@ -49,5 +52,5 @@ export const eachChunk = (board: Board, size: number, visit: (offset: number, le
         reject(error);
       }
     };
-    step();
+    board.setTimeout(step, 0);
   });

@@ -1,13 +1,15 @@
 // The public updater.
-import type { Sha256 } from "../../hal/hal";
-import { demand, EBUSY, EINVAL, failure } from "../errors";
+import type { Binary, Sha256 } from "../../hal/hal";
+import { EBUSY, failure } from "../errors";
+import type { FlashWriter } from "../store/flash-writer";
 import type { Client, ClientOptions } from "../types";
-import { planApplication } from "./application";
-import { download } from "./download";
+import { getContents, getStart, type Start } from "./download";
 import type { FirmwareModule, FirmwareStatus } from "./firmware";
-import { DEFAULT_WATCHDOG_SECONDS } from "./loader";
-import { APPLICATION, EBADMSG, FIRMWARE, HEADER_SIZE, isKey } from "./package";
-import type { Core, FetchResult } from "./target";
+import { createDigestChecker, EBADMSG, FIRMWARE, type Header, HEADER_SIZE } from "./package";
+import type { setup } from "./setup";
+import { CHECK_ONLY, type Core, type FetchResult, type Installer } from "./target";
+import { confirmTrial } from "./trial";
+import type { demandReady, vet } from "./vet";
 
 export interface FetchOptions extends ClientOptions {
   file: string;
@@ -30,60 +32,97 @@ export interface Status {
   firmware: FirmwareStatus | null;
 }
 
-/** The other modules, each loaded when it is first needed. */
-export interface Modules {
-  client(options: ClientOptions): Client;
-  firmware(): FirmwareModule;
+export interface Borrowed {
+  TFTP: { createClient(options: ClientOptions): Client };
+  TFTPInstall: Installer & { setup: typeof setup; demandReady: typeof demandReady; vet: typeof vet };
+  TFTPFirmware: FirmwareModule;
+}
+
+export interface System {
+  core: Core;
   sha256: Sha256;
+  /** Like `require`, but the module's memory is free again once it is out of use. */
+  borrow<Name extends keyof Borrowed>(name: Name): Borrowed[Name];
 }
 
 let isFetching = false;
 let fetchError: string | undefined;
 
-export const fetch = (core: Core, modules: Modules, options: FetchOptions): Promise<FetchResult> =>
-  new Promise((resolve, reject) => {
-    if (isFetching) throw failure("busy with another fetch", EBUSY);
-    demand(options && isKey(options.key), "key: it must be 64 hex digits");
-    if (!core.device.label) throw failure("there are no slots: call setup() first", EINVAL);
+// The steps of a fetch, in order. The last is to activate.
+const GET_START = 0;
+const VET = 1;
+const PREPARE = 2;
+const GET_CONTENTS = 3;
+/** Milliseconds between steps, in which a closed socket lets go of the client. */
+const PAUSE = 20;
 
-    download(modules.client(options), options.file, modules.sha256, options.key, (header, announced) => {
-      const board = options.board || core.device.board.name;
-      if (header.board && header.board !== board) {
-        throw failure("the package is for board " + JSON.stringify(header.board) + ", not " + board, EBADMSG);
-      }
-      if (announced && announced !== HEADER_SIZE + header.size) {
-        throw failure("the package has " + announced + " bytes, not " + (HEADER_SIZE + header.size), EBADMSG);
-      }
-      if (header.kind === APPLICATION) return planApplication(core, modules.sha256, header);
-      if (header.kind === FIRMWARE) return modules.firmware().plan(core, modules.sha256, header);
-      throw failure("package kind " + header.kind + " is unknown to this updater", EBADMSG);
-    }).then(
-      (result) => {
-        isFetching = false;
-        fetchError = undefined;
-        resolve(result);
-      },
-      (error) => {
-        isFetching = false;
-        fetchError = error.message;
-        reject(error);
-      },
-    );
+/**
+ * Each step runs from a timer, and not from a chain of promises: on Espruino a chain costs 30 variable
+ * blocks a link, and keeps what one link used while the next one runs.
+ */
+export const fetch = (system: System, options: FetchOptions): Promise<FetchResult> =>
+  new Promise((resolve, reject) => {
+    const core = system.core;
+    if (isFetching) throw failure("busy with another fetch", EBUSY);
+    system.borrow("TFTPInstall").demandReady(core, options);
     isFetching = true;
+    let step = GET_START;
+    /** What the step before gave. */
+    let outcome: unknown;
+    let header: Header;
+    let client: Client | undefined;
+
+    const takeStep = (): unknown => {
+      if (step === GET_START) {
+        client = system.borrow("TFTP").createClient(Object.assign({}, options, { windowSize: 1, progress: undefined }));
+        return getStart(client, options.file);
+      }
+      if (step === VET) {
+        header = system.borrow("TFTPInstall").vet(core, options, outcome as Start, system.sha256);
+        return (outcome as Start).bytes.substr(HEADER_SIZE);
+      }
+      if (step === GET_CONTENTS) {
+        client = system.borrow("TFTP").createClient(options);
+        const write = outcome === CHECK_ONLY ? createDigestChecker(system.sha256, header) : (outcome as FlashWriter);
+        return getContents(client, options.file, header.size, write);
+      }
+      const installer = system.borrow(header.kind === FIRMWARE ? "TFTPFirmware" : "TFTPInstall");
+      if (step === PREPARE) return installer.prepare(core, header, outcome as Binary);
+      if (outcome !== HEADER_SIZE + header.size) throw failure("the package is cut short", EBADMSG);
+      return installer.activate(core, header, system.sha256);
+    };
+
+    const fail = (error: unknown): void => {
+      isFetching = false;
+      fetchError = (error as Error).message;
+      reject(error);
+    };
+
+    const run = (): void => {
+      try {
+        Promise.resolve(takeStep()).then((result) => {
+          // Lingering would keep the client's memory.
+          if (client) client.abort();
+          client = undefined;
+          outcome = result;
+          if (step++ < PREPARE || typeof result !== "object") return core.device.board.setTimeout(run, PAUSE);
+          isFetching = false;
+          fetchError = undefined;
+          resolve(result as FetchResult);
+        }, fail);
+      } catch (error) {
+        fail(error);
+      }
+    };
+    run();
   });
 
-/** Outside a trial it does nothing. If it throws, the trial goes on. */
 export const confirm = (core: Core): void => {
-  const device = core.device;
-  const state = device.state;
-  if (!device.onTrial) return;
-  core.save(device, { active: state.staged, previous: state.active, staged: undefined, tried: false, error: undefined });
-  device.onTrial = false;
-  fetchError = undefined;
-  device.board.system.enableWatchdog(state.watchdogSeconds || DEFAULT_WATCHDOG_SECONDS, true);
+  if (confirmTrial(core)) fetchError = undefined;
 };
 
-export const status = (core: Core, modules: Modules): Status => {
+export const status = (system: System): Status => {
+  const core = system.core;
   const state = core.device.state;
   const trial = !!core.device.onTrial;
   const running = trial ? state.staged : state.active;
@@ -93,6 +132,6 @@ export const status = (core: Core, modules: Modules): Status => {
     staged: state.staged && !trial ? state.staged.version : null,
     failed: state.failed || null,
     error: fetchError || state.error || null,
-    firmware: state.firmware ? modules.firmware().status(core) : null,
+    firmware: state.firmware ? system.borrow("TFTPFirmware").status(core) : null,
   };
 };

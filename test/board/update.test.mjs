@@ -3,7 +3,8 @@ import { createHash } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { BOARDS, useServer } from "../support/boards.mjs";
 import { noise } from "../support/common.mjs";
-import { application, esp32Image, KEY, packageOf, release } from "../support/packages.mjs";
+import { esp32Image } from "../support/esp32-image.mjs";
+import { application, KEY, packageOf, release } from "../support/packages.mjs";
 
 const server = useServer("tftpd-hpa");
 

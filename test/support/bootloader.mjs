@@ -17,7 +17,7 @@ const imageIn = (partition) => {
   let checksum = 0xef;
   for (let segment = 0; segment < partition[1]; segment++) {
     const end = at + 8 + partition.readUInt32LE(at + 4);
-    if (end + 48 > partition.length) return;
+    if (end + 8 > partition.length) return;
     checksum = partition.subarray(at + 8, end).reduce((sum, byte) => sum ^ byte, checksum);
     at = end;
   }

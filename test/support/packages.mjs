@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { pack } from "../../src/host/pack.ts";
 import { noise } from "./common.mjs";
 
@@ -11,19 +10,3 @@ export const application = (version, { size = 1500, last = "" } = {}) =>
 export const packageOf = (contents, version, options) => pack(Buffer.from(contents), { name: "test", version, key: KEY, ...options });
 
 export const release = (version, shape) => packageOf(application(version, shape), version);
-
-/** An ESP32 image, built from the format's description and without the product's code. */
-export const esp32Image = ({ seed = 1, chip = 0, lengths = [1500, 0, 1024, 4], withHash = true } = {}) => {
-  const header = Buffer.alloc(24);
-  header.set([0xe9, lengths.length]);
-  header.writeUInt16LE(chip, 12);
-  header[23] = Number(withHash);
-  const segments = lengths.map((length, index) => noise(length, seed + index));
-  const body = Buffer.concat([
-    header,
-    ...segments.flatMap((segment) => [Buffer.from(Uint32Array.of(0x3f400020, segment.length).buffer), segment]),
-  ]);
-  const image = Buffer.concat([body], (body.length + 16) & ~15);
-  image[image.length - 1] = Buffer.concat(segments).reduce((sum, byte) => sum ^ byte, 0xef);
-  return withHash ? Buffer.concat([image, createHash("sha256").update(image).digest()]) : image;
-};

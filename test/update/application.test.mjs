@@ -30,7 +30,7 @@ describe("a package is turned away on its first block, with nothing written, if 
     const { operations } = rig.board.flash;
     const acknowledged = [];
     rig.network.intercept = ({ bytes: packet }) => void (packet.startsWith("\0\x04") && acknowledged.push(packet.charCodeAt(3)));
-    expect(await rig.fetch(bytes, { windowSize: 1 })).toMatchObject(outcome);
+    expect(await rig.fetch(bytes)).toMatchObject(outcome);
     expect([rig.board.flash.operations, acknowledged]).toEqual([operations, [0]]);
     expect(rig.status().error).toEqual(outcome.code ? expect.any(String) : null);
   });
@@ -39,6 +39,13 @@ describe("a package is turned away on its first block, with nothing written, if 
 test.each([0, 50, 112, 1000, 2000])("without tsize, %i bytes of a package are refused", async (length) => {
   const rig = createRig();
   expect((await rig.fetch(Buffer.concat([release(1)], length), { plain: true })).code).toBe(-74);
+  expect(rig.boot()).toMatchObject({ ran: 0, staged: null });
+});
+
+test.each([1400, 1500, 1600])("a package that is replaced after its header was read, by one of %i bytes, is refused", async (size) => {
+  const rig = createRig();
+  rig.network.intercept = ({ bytes }) => void (bytes.startsWith("\0\x05") && rig.served.set("app.pkg", release(2, { size })));
+  expect((await rig.fetch(release(1))).code).toBe(-74);
   expect(rig.boot()).toMatchObject({ ran: 0, staged: null });
 });
 

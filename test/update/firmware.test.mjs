@@ -3,7 +3,8 @@ import { describe, expect, test } from "vitest";
 import { seal } from "../../src/host/pack.ts";
 import { ESP32 } from "../../src/host/simulation/models.ts";
 import { chooseImage } from "../support/bootloader.mjs";
-import { esp32Image, KEY, packageOf, release } from "../support/packages.mjs";
+import { esp32Image } from "../support/esp32-image.mjs";
+import { KEY, packageOf, release } from "../support/packages.mjs";
 import { createRig } from "../support/rig.mjs";
 
 const withSlots = (...slots) => ({
@@ -108,15 +109,12 @@ test("the running slot is not written before a real reset, even if JavaScript re
   expect([esp32.stoppedBy(), esp32.running(), esp32.trespasses]).toEqual(["reboot", "ota_0", []]);
 });
 
-describe.each([0, 1])("on version %i, the board stays there for an image", (old) => {
-  const changed = (bytes, at) => Buffer.from(bytes).fill(bytes[at] ^ 1, at, at + 1);
+const changed = (bytes, at) => Buffer.from(bytes).fill(bytes[at] ^ 1, at, at + 1);
 
+describe.each([0, 1])("on version %i, the board stays there for an image", (old) => {
   test.each([
     ["with the wrong magic", signed(changed(IMAGES[2], 0)), "0xE9"],
     ["for another chip", signed(esp32Image({ chip: 5 })), "chip 5, not 0"],
-    ["with a wrong checksum", signed(changed(IMAGES[2], 100)), "checksum"],
-    ["with a segment past its end", signed(changed(IMAGES[2], 30)), "segment"],
-    ["that is cut short", signed(IMAGES[2].subarray(0, -8)), "cut short"],
     ["damaged after it was signed", changed(firmware(2), firmware(2).length - 1), "digest"],
     ["larger than the slot", signed(Buffer.alloc(0x180001)), "the OTA slot"],
   ])("%s", async (_name, bytes, cause) => {
@@ -125,6 +123,18 @@ describe.each([0, 1])("on version %i, the board stays there for an image", (old)
     expect((await esp32.fetch(bytes)).message).toContain(cause);
     expect(esp32.bootImage()).toBe(old);
   });
+});
+
+test.each([
+  ["a wrong checksum", changed(IMAGES[2], 100), "checksum"],
+  ["a segment past its end", changed(IMAGES[2], 30), "segment"],
+  ["no room for its hash", IMAGES[2].subarray(0, -8), "cut short"],
+])("an image with %s, which pack would not sign, is never selected", async (_name, image, cause) => {
+  const esp32 = createEsp32();
+  expect(() => packageOf(image, 2)).toThrow(cause);
+  expect((await esp32.fetch(signed(image))).message).toContain(cause);
+  expect(esp32.bootImage()).toBe(0);
+  await esp32.updateTo(1);
 });
 
 test("a working firmware is not given up for a damaged factory image", async () => {

@@ -3,12 +3,13 @@ import { createHash, createHmac } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { crc32 } from "../../hal/node/crc32.ts";
 import { parseKey } from "../../src/host/pack.ts";
-import { application, esp32Image, KEY, packageOf, release } from "../support/packages.mjs";
+import { esp32Image } from "../support/esp32-image.mjs";
+import { application, KEY, packageOf, release } from "../support/packages.mjs";
 import { createRig } from "../support/rig.mjs";
 
 const packageV1 = (payload, kind, version, board = "") => {
   let digest = Buffer.alloc(0);
-  for (let at = 0; at < payload.length; at += 1024) digest = createHash("sha256").update(digest).update(payload.subarray(at, at + 1024)).digest();
+  for (let at = 0; at < payload.length; at += 512) digest = createHash("sha256").update(digest).update(payload.subarray(at, at + 512)).digest();
   const signed = Buffer.alloc(80);
   signed.write("ETUP\x01");
   signed[5] = kind;

@@ -54,8 +54,9 @@ export const startSession = (
 
   const endingOf = (error: Failure | false): Ending => {
     if (!error) return { outcome: "completed" };
-    const declined = link.peerText !== undefined && (error.wireCode === OPTION_REFUSED || error.wireCode === NOT_DEFINED);
-    if (declined && link.doneBytes === undefined) return { outcome: "probed" };
+    // Boot ROMs end a probe with ERROR 0 as well, but only in answer to the options.
+    const isProbe = error.wireCode === OPTION_REFUSED || (error.wireCode === NOT_DEFINED && link.doneBytes === undefined);
+    if (isProbe && link.peerText !== undefined && !link.doneBytes) return { outcome: "probed" };
     const reason = error.cause === undefined ? error.message : `${error.message}: ${messageOf(error.cause)}`;
     const isFault = error.cause !== undefined && error.wireCode === NOT_DEFINED;
     return { outcome: error instanceof Refusal && !hasReplied && !isFault ? "refused" : "failed", reason };

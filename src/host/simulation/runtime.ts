@@ -180,6 +180,7 @@ export const createRuntime = (hardware: Hardware): Runtime => {
 
   Object.assign(realm.global, {
     require,
+    Modules: { getCached: () => [...modules.keys()], removeCached: (name: string) => modules.delete(name) },
     print,
     console: { log: print },
     process: { env: { BOARD: model.name, MODULES: Object.keys(builtIn).join() }, on: process.on.bind(process) },
