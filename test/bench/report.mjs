@@ -1,0 +1,12 @@
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+export const printTable = (title, rows) => {
+  const lines = [rows[0], rows[0].map(() => "---"), ...rows.slice(1)].map((cells) => `| ${cells.join(" | ")} |`);
+  console.log(`\n### ${title}\n\n${lines.join("\n")}`);
+};
+
+/** Prints whether a target holds. A miss fails the run. */
+export const target = (holds, claim) => {
+  console.log(`${holds ? "met   " : "MISSED"} ${claim}`);
+  if (!holds) process.exitCode = 1;
+};

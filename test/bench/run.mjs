@@ -1,0 +1,23 @@
+// `npm run bench [-- PART...]`. It needs what .ci/install-peers installs, and the real interpreter.
+import { cpus } from "node:os";
+import { ESPRUINO, TOOLS } from "../support/tools.mjs";
+
+const SERVERS = ["tftpd-hpa", "atftpd"];
+const NEEDS = {
+  loss: [...SERVERS, "busybox", "atftp", "tftp-hpa", "curl"],
+  speed: [...SERVERS, "espruino-linux"],
+  memory: ["tftpd-hpa", "espruino-linux"],
+  server: SERVERS,
+};
+
+const parts = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(NEEDS);
+console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}`);
+for (const part of parts) {
+  const missing = NEEDS[part]?.filter((name) => !{ ...TOOLS, "espruino-linux": ESPRUINO }[name]);
+  if (missing?.length === 0) {
+    await (await import(`./${part}.mjs`)).default();
+  } else {
+    console.error(missing ? `SKIPPED ${part}: it needs ${missing.join(", ")}` : `there is no ${part}; the parts are ${Object.keys(NEEDS).join(", ")}`);
+    process.exitCode = 1;
+  }
+}
