@@ -1,7 +1,8 @@
 // How long to wait before a resend, and when to give up.
 import type { Timing } from "./types";
 
-const FIRST_WAIT = 1000;
+/** Long enough that a link with a 300 ms round trip sees no request twice. */
+const FIRST_WAIT = 400;
 export const MAX_WAIT = 3000;
 /** The first wait that ends after this much silence is the last: within 30 seconds. */
 const PATIENCE = 27000;

@@ -40,7 +40,7 @@ export interface Transfer extends Link, Omit<ClientOptions, "hal"> {
 
 /**
  * `transfer.blockBytes` is the block size to ask for. Once the terms are in `transfer`, `begin` takes
- * over, with the first reply. A second attempt has a new socket, so late replies cannot mix.
+ * over, with the first reply. Each attempt has a new socket, so late replies cannot mix.
  */
 export const sendRequest = (transfer: Transfer, begin: Machine, plain?: boolean, serverWait?: number): void => {
   const timeout = transfer.timeout!;
@@ -65,7 +65,6 @@ export const sendRequest = (transfer: Transfer, begin: Machine, plain?: boolean,
 
   transfer.machine = () => {
     if (otherAddress) throw failure("reply from " + otherAddress + ": see anyAddress", TFTPC_RETRIES_EXHAUSTED);
-    askedAt = transfer.hal.now();
     return transfer.peerAddress && transfer.transmit(request);
   };
 
@@ -83,13 +82,15 @@ export const sendRequest = (transfer: Transfer, begin: Machine, plain?: boolean,
       }
     }
     if (!isCount(granted.blksize, MIN_BLOCK_SIZE, blockSize)) {
-      throw failure("server will not grant blksize " + blockSize, 0, OPTION_REFUSED);
+      throw failure("server won't grant blksize " + blockSize, 0, OPTION_REFUSED);
     }
 
-    if (granted.utimeout && !timeout && !serverWait && roundTrip > SLOW_ROUND_TRIP) {
+    // A slow reply means asking again for a longer wait. If that is answered quickly, the first was only
+    // late after a loss, and a third and last request goes back to the short one.
+    if (granted.utimeout && !timeout && serverWait !== 0 && roundTrip > SLOW_ROUND_TRIP === !serverWait) {
       transfer.transmit(header(ERROR, OPTION_REFUSED) + "\0");
       transfer.finish(0, REPLACED);
-      return sendRequest(transfer, begin, false, 2 * roundTrip);
+      return sendRequest(transfer, begin, false, serverWait ? 0 : 2 * roundTrip);
     }
 
     transfer.blockBytes = granted.blksize;
@@ -122,9 +123,10 @@ export const sendRequest = (transfer: Transfer, begin: Machine, plain?: boolean,
 
   transfer.hal.resolve(transfer.peerAddress || transfer.host, (address, unresolved) => {
     try {
-      if (!address) throw failure("host not found");
+      if (!address) throw failure("no such host");
       transfer.peerAddress = address;
       isName = unresolved;
+      askedAt = transfer.hal.now();
       transfer.machine();
     } catch (error) {
       transfer.finish(error);

@@ -58,7 +58,7 @@ test("the esp8266 example says what is wrong with a server that has no blksize",
     if (packet[1] === "\x01") server.send(data(1, full("a")), from.port, from.address);
   });
   await fleet.wait(MINUTE);
-  expect(fleet.lines).toEqual([expect.stringContaining("server will not grant blksize 256"), expect.stringContaining("RFC 2348")]);
+  expect(fleet.lines).toEqual([expect.stringContaining("server won't grant blksize 256"), expect.stringContaining("RFC 2348")]);
 });
 
 describe("the esp32 example", () => {

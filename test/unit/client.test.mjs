@@ -162,7 +162,7 @@ describe("however a get ends, nothing is left and the client works again", () =>
   });
 
   test.each([
-    ["finds no address", { resolve: (_host, done) => done() }, "host not found"],
+    ["finds no address", { resolve: (_host, done) => done() }, "no such host"],
     ["never resolves", { resolve() {} }, "timed out"],
     ["cannot open a socket", { open: boom }, "boom"],
     ["cannot send", { open: () => ({ send: boom, close: boom }) }, "boom"],

@@ -29,8 +29,8 @@ test("a dead server is reported within 30 seconds, after few requests, with whom
   const s = stage();
   const failure = await failureOf(s.client.get("fw.bin"));
   expect(failure).toMatchObject({ code: -5, message: `"fw.bin" at ${SERVER_ADDRESS}:69, after 0 bytes: timed out` });
-  expect(s.network.clock.now()).toBe(27_000);
-  expect(await s.listener.heard()).toHaveLength(10);
+  expect(s.network.clock.now()).toBeCloseTo(29_800);
+  expect(await s.listener.heard()).toHaveLength(12);
 });
 
 test("so is one that dies midway", async () => {
@@ -93,6 +93,19 @@ test("on a slow link, a granted utimeout is asked for again, longer, once", asyn
   expect(await s.listener.heard(0)).toEqual(['RRQ "f" octet windowsize=4 tsize=0 utimeout=600000']);
   s.server.send(oack({ utimeout: 600000 }));
   expect(await s.server.heard(301)).toEqual(["ACK 0"]);
+});
+
+test("a reply that was only late after a loss does not leave the server slow", async () => {
+  const s = stage();
+  const answerAfter = async (ms) => {
+    await s.listener.heard(ms);
+    s.server.send(oack({ utimeout: 1 }));
+    return [...(await s.listener.heard()), ...(await s.server.heard(0))].map((line) => line.replace(/^RRQ.* /, ""));
+  };
+  await s.get();
+  expect((await answerAfter(196))[0]).toBe("utimeout=400000");
+  expect((await answerAfter(0))[0]).toBe("utimeout=170000");
+  expect(await answerAfter(300)).toEqual(["ACK 0"]);
 });
 
 test.each([1e12, -1e12])("a jump of the clock by %d ms does no harm", async (jump) => {

@@ -288,7 +288,7 @@ describe("options", () => {
   test.each([data(1, full("a", 256)), oack({ tsize: 9 })])("a small buffer cannot follow such a server (%#)", async (reply) => {
     const s = stage({ buffer: new Uint8Array(260) });
     await s.get();
-    expect(await s.server.say(reply)).toEqual(['ERROR 8 (OPTION_REFUSED) "server will not grant blksize 256"']);
+    expect(await s.server.say(reply)).toEqual([`ERROR 8 (OPTION_REFUSED) "server won't grant blksize 256"`]);
     expect([s.result.code, s.events]).toEqual([-3, []]);
   });
 
