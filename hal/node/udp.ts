@@ -34,7 +34,18 @@ export const bindSocket = (
   onError: (error: unknown) => void,
 ): NodeSocket => {
   const ipv6 = isIPv6(local.address);
-  const socket = createSocket({ type: ipv6 ? "udp6" : "udp4", ipv6Only: ipv6, recvBufferSize: RECEIVE_BUFFER });
+  let isBound = false;
+  const socket = createSocket({
+    type: ipv6 ? "udp6" : "udp4",
+    ipv6Only: ipv6,
+    recvBufferSize: RECEIVE_BUFFER,
+    // Every address is numeric, so a datagram can leave at once. The bind must not report before we return.
+    lookup(address, _options, done) {
+      if (isBound) done(null, address, 0);
+      else process.nextTick(done, null, address, 0);
+    },
+  });
+  socket.once("listening", () => (isBound = true));
   let unsent = 0;
   let closing = false;
   const closeIfFlushed = (): void => {

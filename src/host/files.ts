@@ -5,6 +5,9 @@ import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import type { Sink, Source } from "../types";
 
+/** A system call for each block would delay each ACK. */
+const BATCH_SIZE = 32768;
+
 const fsync = promisify(fs.fsync);
 
 export interface FileSource extends Source {
@@ -30,11 +33,19 @@ export const PARTIAL_NAME = /^\.tftp-[0-9a-f]{16}\.part$/;
 /** Writes to a hidden file beside `path`, and has `publish` move it there once it is whole and on disk. */
 export const createFileSink = (path: string, publish: (partial: string) => void): Sink => {
   let file: { descriptor: number; partial: string; syncing?: boolean } | undefined;
+  let batch: Buffer[] = [];
+  let batched = 0;
+
+  const flush = (): void => {
+    fs.writeFileSync(file!.descriptor, Buffer.concat(batch.splice(0)));
+    batched = 0;
+  };
 
   const abort = (): void => {
     if (!file) return;
     const { descriptor, partial, syncing } = file;
     file = undefined;
+    batch = [];
     if (!syncing) fs.closeSync(descriptor);
     fs.rmSync(partial, { force: true });
   };
@@ -47,8 +58,13 @@ export const createFileSink = (path: string, publish: (partial: string) => void)
       const partial = join(dirname(path), `.tftp-${randomBytes(8).toString("hex")}.part`);
       file = { descriptor: fs.openSync(partial, "wx", old && old.mode & 0o777), partial };
     },
-    write: (data) => fs.writeFileSync(file!.descriptor, data),
+    write(data) {
+      batch.push(Buffer.from(data));
+      batched += data.length;
+      if (batched >= BATCH_SIZE) flush();
+    },
     async commit() {
+      flush();
       const own = file!;
       own.syncing = true;
       await fsync(own.descriptor).finally(() => fs.closeSync(own.descriptor));
