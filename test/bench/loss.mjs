@@ -14,11 +14,12 @@ const FILE = noise(128 * 1024);
 const BLOCKS = 257;
 const ROUND_TRIP = 10;
 const LOSSES = [0, 0.02, 0.05, 0.1];
-const SEEDS = [1, 2, 3];
+/** Three would be too few: in seeds 1 and 2 the first exchange is lost, which happens one time in 25. */
+const SEEDS = [1, 2, 3, 4, 5, 6, 7, 8, 9];
 /** A run that fails, or takes more seconds than this, counts as never finishing. */
 const CAP = 120;
 /** Slow runs mostly wait, so the next one starts after this many milliseconds at the latest. */
-const HEAD_START = 1500;
+const HEAD_START = 1000;
 const OURS = "espruino-tftp";
 
 const COMMANDS = {
@@ -42,7 +43,7 @@ export default async () => {
   const servers = { atftpd: await startServer("atftpd"), "tftpd-hpa": await startServer("tftpd-hpa") };
   let runs = 0;
 
-  /** From the first packet to the client's exit, so that no runtime's start-up counts. */
+  /** Timed at the relay, so that no runtime's start or exit counts. */
   const time = async (client, server, call, loss, seed) => {
     const remote = `file-${runs++}`;
     const local = directory.at(remote);

@@ -6,12 +6,17 @@ import { bindUdp, LOOPBACK } from "./common.mjs";
 const OUTGOING = "up";
 const INCOMING = "down";
 
-/** Timers are a millisecond coarse, which is a fifth of a 5 ms delay. So the last stretch is polled. */
-const after = (ms, action) => {
-  const due = performance.now() + ms;
-  const poll = () => (performance.now() >= due ? action() : setImmediate(poll));
-  if (ms > 2) setTimeout(poll, ms - 2);
-  else poll();
+/** Runs each action `ms` later, in order. Timers are a millisecond coarse, so the last stretch is polled. */
+const createDelay = (ms) => {
+  const queue = [];
+  const poll = () => {
+    while (queue.length && queue[0].due <= performance.now()) queue.shift().action();
+    if (!queue.length) return;
+    const left = queue[0].due - performance.now();
+    if (left > 2) setTimeout(poll, left - 2);
+    else setImmediate(poll);
+  };
+  return (action) => queue.push({ action, due: performance.now() + ms }) === 1 && poll();
 };
 
 /** The seed decides the fate of the nth datagram in each direction, whoever sends it. */
@@ -22,12 +27,18 @@ export const startRelay = async (server, { roundTrip = 0, loss = 0, seed = 1 } =
   let isClosed = false;
   let downUntil = 0;
   let firstPacketAt;
+  let lastPacketAt;
+  const later = createDelay(roundTrip / 2);
 
   const carry = (direction, socket, message, port, address) => {
     firstPacketAt ??= performance.now();
+    if (direction === OUTGOING) lastPacketAt = performance.now();
     const chance = createHash("sha256").update(`${seed} ${direction} ${counts[direction]++}`).digest().readUInt32BE() / 2 ** 32;
     if (chance < loss || performance.now() < downUntil) return;
-    after(roundTrip / 2, () => isClosed || socket.send(message, port, address));
+    later(() => {
+      if (direction === INCOMING) lastPacketAt = performance.now();
+      if (!isClosed) socket.send(message, port, address);
+    });
   };
 
   const socketFor = (key, onMessage) => {
@@ -51,8 +62,8 @@ export const startRelay = async (server, { roundTrip = 0, loss = 0, seed = 1 } =
     cut: (ms) => (downUntil = performance.now() + ms),
     /** Sent by either side, lost or not. */
     packets: () => counts[OUTGOING] + counts[INCOMING],
-    /** Since the first packet. */
-    seconds: () => (performance.now() - firstPacketAt) / 1000,
+    /** From the first packet that a client sent, to the last that it sent or was handed. */
+    seconds: () => (lastPacketAt - firstPacketAt) / 1000,
     close() {
       isClosed = true;
       sockets.forEach((socket) => socket.close());
