@@ -4,18 +4,21 @@ import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { crc32 } from "../../../hal/node/crc32";
-import { SLOTS_FILE } from "../../update/layout";
-import { readBytes } from "../input";
-import { checkApplication } from "../pack";
-import { packagePath, readBoardModules } from "../paths";
-import { type Command, CommandError, EXIT, required, text, usageError, type Values, warn } from "./command";
-import { readKey } from "./release";
-import { parseUrl } from "./url";
+import { finished } from "node:stream/promises";
+import { crc32 } from "../../../hal/node/crc32.js";
+import { SLOTS_FILE } from "../../update/layout.js";
+import { readBytes } from "../input.js";
+import { checkApplication } from "../pack.js";
+import { packagePath, readBoardModules } from "../paths.js";
+import { type Command, CommandError, EXIT, required, text, usageError, type Values, warn } from "./command.js";
+import { readKey } from "./release.js";
+import { parseUrl } from "./url.js";
 
 const TOOL = "espruino@0.1.67";
 const EXAMPLES = ["esp32", "esp8266", "wiznet"];
 const BAUD_RATE = "115200";
+/** In milliseconds. The tool can wait for ever on a board that has gone silent. */
+const PATIENCE = 300_000;
 
 /** The tool exits with 0 whatever happens, so the board prints this. It is built there, and so is not in the echo. */
 const DONE = "step 42 done";
@@ -40,11 +43,17 @@ if (whole) { ${SAY_DONE}; setTimeout("E.reboot()", 1500); }`;
 
 const runOnBoard = async (directory: string, port: string, flags: string[], code: string, fault: string): Promise<void> => {
   writeFileSync(join(directory, "step.js"), code);
-  const args = ["--yes", TOOL, "--no-ble", "-p", port, "-b", BAUD_RATE, "--config", "RESET_BEFORE_SEND=false", ...flags, "step.js"];
-  const tool = spawn("npx", args, { cwd: directory, stdio: ["ignore", "pipe", "inherit"], shell: process.platform === "win32" });
+  // Given a description of the board, the tool does not look for one on the web.
+  writeFileSync(join(directory, "board.json"), JSON.stringify({ info: { builtin_modules: ["Storage"] } }));
+  const connection = ["--no-ble", "-p", port, "-b", BAUD_RATE, "--board", "board.json", "--config", "RESET_BEFORE_SEND=false"];
+  const args = ["--yes", TOOL, ...connection, ...flags, "step.js"];
+  const shell = process.platform === "win32";
+  const tool = spawn("npx", args, { cwd: directory, stdio: ["ignore", "pipe", "inherit"], shell, timeout: PATIENCE });
   let output = "";
   tool.stdout.on("data", (chunk) => (output += chunk));
-  await once(tool, "close");
+  await once(tool, "exit");
+  if (tool.killed) tool.stdout.destroy();
+  else await finished(tool.stdout);
   if (output.includes(DONE)) return;
   const lastLine = output.trim().split("\n").at(-1);
   throw new CommandError(`${port}: ${fault} (the espruino tool last said: ${lastLine})`, EXIT.failure);
