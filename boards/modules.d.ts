@@ -1,12 +1,12 @@
 // What `require` returns for this project's own modules.
 interface EspruinoModules {
-  TFTP: typeof import("./modules/TFTP");
-  TFTPBoot: typeof import("./modules/TFTPBoot");
-  TFTPFirmware: typeof import("./modules/TFTPFirmware");
-  TFTPInstall: typeof import("./modules/TFTPInstall");
-  TFTPSha256: typeof import("./modules/TFTPSha256");
-  TFTPStore: typeof import("./modules/TFTPStore");
-  TFTPUpdate: typeof import("./modules/TFTPUpdate");
+  TFTP: typeof import("./modules/TFTP.js");
+  TFTPBoot: typeof import("./modules/TFTPBoot.js");
+  TFTPFirmware: typeof import("./modules/TFTPFirmware.js");
+  TFTPInstall: typeof import("./modules/TFTPInstall.js");
+  TFTPSha256: typeof import("./modules/TFTPSha256.js");
+  TFTPStore: typeof import("./modules/TFTPStore.js");
+  TFTPUpdate: typeof import("./modules/TFTPUpdate.js");
 }
 
 // In the JavaScript examples, TypeScript takes `require` for an import.

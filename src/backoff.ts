@@ -1,5 +1,5 @@
 // How long to wait before a resend, and when to give up.
-import type { Timing } from "./types";
+import type { Timing } from "./types.js";
 
 /** Long enough that a link with a 300 ms round trip sees no request twice. */
 const FIRST_WAIT = 400;

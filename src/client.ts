@@ -6,16 +6,16 @@ import {
   TFTP_HEADER_SIZE,
   TFTPC_MAX_BUF_SIZE,
   TFTPC_UNKNOWN_FAILURE,
-} from "./constants";
-import { demand, EBUSY, ECANCELED, failure, isCount, isString, MAX_COUNT } from "./errors";
-import { after, type Machine } from "./machine";
-import { createDecoder, createEncoder } from "./netascii";
-import { createReceiver, type Store } from "./receiver";
-import { sendRequest, type Transfer } from "./request";
-import { createSender } from "./sender";
-import { type Content, readerOf } from "./source";
-import type { Client, ClientOptions, Sink, Source } from "./types";
-import { ACK, DATA_BYTE, DEFAULT_PORT, header, MAX_WORD, MIN_BLOCK_SIZE, pair, RRQ_PREFIX, WRQ_PREFIX } from "./wire";
+} from "./constants.js";
+import { demand, EBUSY, ECANCELED, failure, isCount, isString, MAX_COUNT } from "./errors.js";
+import { after, type Machine } from "./machine.js";
+import { createDecoder, createEncoder } from "./netascii.js";
+import { createReceiver, type Store } from "./receiver.js";
+import { sendRequest, type Transfer } from "./request.js";
+import { createSender } from "./sender.js";
+import { type Content, readerOf } from "./source.js";
+import type { Client, ClientOptions, Sink, Source } from "./types.js";
+import { ACK, DATA_BYTE, DEFAULT_PORT, header, MAX_WORD, MIN_BLOCK_SIZE, pair, RRQ_PREFIX, WRQ_PREFIX } from "./wire.js";
 
 export const createClient = (settings: ClientOptions): Client => {
   settings = Object.assign({}, settings);

@@ -1,4 +1,4 @@
-import type { TftpError } from "./types";
+import type { TftpError } from "./types.js";
 
 export const EBUSY = -16;
 export const EINVAL = -22;

@@ -1,12 +1,12 @@
 // Joins a machine to one socket, one peer and one timer. Every transfer ends here, once.
 import { decodeUtf8, encodeUtf8, quote } from "#platform";
-import type { Binary, Endpoint, Hal, Socket } from "../hal/hal";
-import { createBackoff, MAX_WAIT } from "./backoff";
-import { TFTP_HEADER_SIZE, TFTPC_REMOTE_ERROR, TFTPC_RETRIES_EXHAUSTED } from "./constants";
-import { type Failure, failure } from "./errors";
-import { LINGER, REPLACED, type Wire } from "./machine";
-import type { ClientOptions, Timing } from "./types";
-import { ERROR, ERROR_BYTE, header, UNKNOWN_TRANSFER_ID, word } from "./wire";
+import type { Binary, Endpoint, Hal, Socket } from "../hal/hal.js";
+import { createBackoff, MAX_WAIT } from "./backoff.js";
+import { TFTP_HEADER_SIZE, TFTPC_REMOTE_ERROR, TFTPC_RETRIES_EXHAUSTED } from "./constants.js";
+import { type Failure, failure } from "./errors.js";
+import { LINGER, REPLACED, type Wire } from "./machine.js";
+import type { ClientOptions, Timing } from "./types.js";
+import { ERROR, ERROR_BYTE, header, UNKNOWN_TRANSFER_ID, word } from "./wire.js";
 
 const MAX_ERROR_TEXT = 200;
 /** The timer is much of a fast round's work, so progress restarts it at most once in 2² milliseconds. */

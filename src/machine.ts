@@ -1,6 +1,6 @@
 // The shape that the sender and the receiver share. On Espruino a function costs about ten variable
 // blocks and a field costs one, so each machine is a single function over one record.
-import type { Binary } from "../hal/hal";
+import type { Binary } from "../hal/hal.js";
 
 /**
  * Takes the peer's next packet, of four bytes or more; "" to start; or nothing when the peer has been

@@ -1,8 +1,8 @@
 // Local text ends its lines with LF. On the wire LF is CR LF, and CR is CR NUL.
-import type { Binary } from "../hal/hal";
-import { TFTP_HEADER_SIZE } from "./constants";
-import type { Wire } from "./machine";
-import type { Reader } from "./sender";
+import type { Binary } from "../hal/hal.js";
+import { TFTP_HEADER_SIZE } from "./constants.js";
+import type { Wire } from "./machine.js";
+import type { Reader } from "./sender.js";
 
 /** Returns a converter for the DATA packets of one file. A CR that ends one waits for the next. */
 export const createDecoder = (): ((packet: Binary, isLast?: boolean) => Binary) => {

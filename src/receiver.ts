@@ -1,9 +1,9 @@
 // The side that takes DATA and sends ACK: a client's get, and a server's write. RFC 1350 and RFC 7440.
-import type { Binary } from "../hal/hal";
-import { TFTP_HEADER_SIZE } from "./constants";
-import { failure } from "./errors";
-import { after, LINGER, type Machine, type Wire } from "./machine";
-import { ACK_PREFIX, chars, DATA, DATA_PREFIX, ILLEGAL_OPERATION, MAX_WORD, word } from "./wire";
+import type { Binary } from "../hal/hal.js";
+import { TFTP_HEADER_SIZE } from "./constants.js";
+import { failure } from "./errors.js";
+import { after, LINGER, type Machine, type Wire } from "./machine.js";
+import { ACK_PREFIX, chars, DATA, DATA_PREFIX, ILLEGAL_OPERATION, MAX_WORD, word } from "./wire.js";
 
 const HALF_THE_NUMBERS = 32768;
 

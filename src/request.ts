@@ -1,11 +1,11 @@
 // A client's transfer up to the first reply: it asks, finds the server's port and agrees on options.
 // RFC 2347, 2348, 2349 and 7440.
-import type { Binary } from "../hal/hal";
-import { TFTP_BLOCK_SIZE, TFTPC_RETRIES_EXHAUSTED } from "./constants";
-import { failure, isCount } from "./errors";
-import { type Link, openLink } from "./link";
-import { type Machine, REPLACED } from "./machine";
-import type { ClientOptions } from "./types";
+import type { Binary } from "../hal/hal.js";
+import { TFTP_BLOCK_SIZE, TFTPC_RETRIES_EXHAUSTED } from "./constants.js";
+import { failure, isCount } from "./errors.js";
+import { type Link, openLink } from "./link.js";
+import { type Machine, REPLACED } from "./machine.js";
+import type { ClientOptions } from "./types.js";
 import {
   ACK,
   DATA,
@@ -19,7 +19,7 @@ import {
   OPTION_REFUSED,
   pair,
   word,
-} from "./wire";
+} from "./wire.js";
 
 /** An ESP32 queues 6 datagrams for a socket. */
 const DEFAULT_WINDOW = 4;

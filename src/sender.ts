@@ -1,8 +1,8 @@
 // The side that sends DATA and takes ACK: a client's put, and a server's read. RFC 1350 and RFC 7440.
-import type { Binary } from "../hal/hal";
-import { MAX_COUNT } from "./errors";
-import { DONE, type Machine, type Wire } from "./machine";
-import { ACK, DATA, header, MAX_WORD, word } from "./wire";
+import type { Binary } from "../hal/hal.js";
+import { MAX_COUNT } from "./errors.js";
+import { DONE, type Machine, type Wire } from "./machine.js";
+import { ACK, DATA, header, MAX_WORD, word } from "./wire.js";
 
 /** Returns one block's bytes from `offset`, or fewer at the end of the file. */
 export type Reader = (offset: number) => Binary;

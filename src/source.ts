@@ -1,9 +1,9 @@
 import { toBinary } from "#platform";
-import type { Binary } from "../hal/hal";
-import { failure } from "./errors";
-import type { Wire } from "./machine";
-import type { Reader } from "./sender";
-import type { Source } from "./types";
+import type { Binary } from "../hal/hal.js";
+import { failure } from "./errors.js";
+import type { Wire } from "./machine.js";
+import type { Reader } from "./sender.js";
+import type { Source } from "./types.js";
 
 export type Content = Source | Uint8Array | Binary;
 

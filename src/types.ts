@@ -1,5 +1,5 @@
-import type { Binary, Hal } from "../hal/hal";
-import type { TFTP_EVT_DATA, TFTP_EVT_ERROR } from "./constants";
+import type { Binary, Hal } from "../hal/hal.js";
+import type { TFTP_EVT_DATA, TFTP_EVT_ERROR } from "./constants.js";
 
 export interface DataEvent {
   type: typeof TFTP_EVT_DATA;

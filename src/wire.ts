@@ -1,5 +1,5 @@
 // The bytes of RFC 1350 and RFC 2347, for boards and hosts alike.
-import type { Binary } from "../hal/hal";
+import type { Binary } from "../hal/hal.js";
 
 export const RRQ = 1;
 export const WRQ = 2;

@@ -1,2 +1,2 @@
-export { createClient } from "../../src/client";
-export * from "../../src/constants";
+export { createClient } from "../../src/client.js";
+export * from "../../src/constants.js";

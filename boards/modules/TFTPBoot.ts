@@ -1,10 +1,10 @@
 // The loader. `.bootrst` calls `boot`; the rest is for TFTPUpdate, and not for applications.
-import { espruinoBoard } from "../../hal/espruino/board";
-import { boot as bootDevice } from "../../src/update/loader";
-import { type Device, load } from "../../src/update/state";
+import { espruinoBoard } from "../../hal/espruino/board.js";
+import { boot as bootDevice } from "../../src/update/loader.js";
+import { type Device, load } from "../../src/update/state.js";
 
-export { createFlashWriter } from "../../src/store/flash-writer";
-export { load, save, writerAt } from "../../src/update/state";
+export { createFlashWriter } from "../../src/store/flash-writer.js";
+export { load, save, writerAt } from "../../src/update/state.js";
 
 export const device = { board: espruinoBoard } as Device;
 

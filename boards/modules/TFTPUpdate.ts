@@ -1,6 +1,6 @@
-import type { SetupOptions } from "../../src/update/setup";
-import type { FetchResult } from "../../src/update/target";
-import * as updater from "../../src/update/updater";
+import type { SetupOptions } from "../../src/update/setup.js";
+import type { FetchResult } from "../../src/update/target.js";
+import * as updater from "../../src/update/updater.js";
 
 const system: updater.System = {
   core: require("TFTPBoot"),

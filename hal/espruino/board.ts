@@ -1,4 +1,4 @@
-import type { Board, Partition } from "../hal";
+import type { Board, Partition } from "../hal.js";
 
 const TABLE_START = 0x8000;
 const TABLE_END = 0x8c00;

@@ -1,2 +1,2 @@
-export * from "./text";
-export { espruinoHal as defaultHal } from "./udp";
+export * from "./text.js";
+export { espruinoHal as defaultHal } from "./udp.js";

@@ -11,8 +11,8 @@ interface EspruinoSocket {
 interface EspruinoModules {
   dgram: { createSocket(options: { type: "udp4"; recvBufferSize: number }): EspruinoSocket };
   crypto: { SHA256?(data: string): ArrayBuffer };
-  Flash: import("../hal").Flash & { getFree(): { addr: number; length: number }[] };
-  Storage: import("../hal").Storage;
+  Flash: import("../hal.js").Flash & { getFree(): { addr: number; length: number }[] };
+  Storage: import("../hal.js").Storage;
   Wifi: {
     connect(ssid: string, options: { password?: string }, done: (error: string | null) => void): void;
     getHostByName(name: string, done: (address: string | null) => void): void;

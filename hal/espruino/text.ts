@@ -1,4 +1,4 @@
-import type { Text } from "../hal";
+import type { Text } from "../hal.js";
 
 // Not `subarray`: the offset of a view has 16 bits, and wraps without a word. The string is no copy.
 export const toBinary: Text["toBinary"] = (bytes, offset, length) =>

@@ -1,2 +1,2 @@
-export * from "./text";
-export { nodeHal as defaultHal } from "./udp";
+export * from "./text.js";
+export { nodeHal as defaultHal } from "./udp.js";

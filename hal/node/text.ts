@@ -1,4 +1,4 @@
-import type { Text } from "../hal";
+import type { Text } from "../hal.js";
 
 const view = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 

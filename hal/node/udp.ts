@@ -1,7 +1,7 @@
 import { createSocket } from "node:dgram";
 import { lookup } from "node:dns";
 import { isIP, isIPv6, SocketAddress } from "node:net";
-import type { Binary, Endpoint, Hal, Socket } from "../hal";
+import type { Binary, Endpoint, Hal, Socket } from "../hal.js";
 
 /** The largest block of RFC 2348, with its header. */
 const MAX_DATAGRAM = 65468;

@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers";
-import type { Clock } from "../hal";
+import type { Clock } from "../hal.js";
 
 export interface VirtualClock extends Clock {
   /** Timers that have neither fired nor been cleared. */

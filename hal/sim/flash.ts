@@ -1,5 +1,5 @@
-import type { Flash } from "../hal";
-import { createRandom } from "./random";
+import type { Flash } from "../hal.js";
+import { createRandom } from "./random.js";
 
 export interface FlashOptions {
   size: number;

@@ -1,7 +1,7 @@
 import { isIP } from "node:net";
-import type { Binary, Endpoint, Hal, Socket } from "../hal";
-import { createVirtualClock, type VirtualClock } from "./clock";
-import { createRandom } from "./random";
+import type { Binary, Endpoint, Hal, Socket } from "../hal.js";
+import { createVirtualClock, type VirtualClock } from "./clock.js";
+import { createRandom } from "./random.js";
 
 /** What happens to each datagram, in either direction. All but `delay` are chances from 0 to 1. */
 export interface Conditions {

@@ -3,7 +3,7 @@ import { randomBytes } from "node:crypto";
 import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
-import type { Sink, Source } from "../types";
+import type { Sink, Source } from "../types.js";
 
 /** A system call for each block would delay each ACK. */
 const BATCH_SIZE = 32768;

@@ -1,10 +1,10 @@
 // Makes update packages.
 import { createHash, randomBytes } from "node:crypto";
-import type { Sha256 } from "../../hal/hal";
-import { chipIdOf, createImageChecker, IMAGE_MAGIC } from "../update/image";
-import { APPLICATION, createDigester, FIRMWARE, isKey, writeHeader } from "../update/package";
-import { checkDialect } from "./dialect";
-import { decodeText, InputError } from "./input";
+import type { Sha256 } from "../../hal/hal.js";
+import { chipIdOf, createImageChecker, IMAGE_MAGIC } from "../update/image.js";
+import { APPLICATION, createDigester, FIRMWARE, isKey, writeHeader } from "../update/package.js";
+import { checkDialect } from "./dialect/index.js";
+import { decodeText, InputError } from "./input.js";
 
 export interface PackOptions {
   /** What messages call the file. */

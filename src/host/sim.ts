@@ -1,4 +1,4 @@
 // The entry point `espruino-tftp/sim`.
-export { createFlash, type FlashOptions, type SimulatedFlash } from "../../hal/sim/flash";
-export type { Conditions } from "../../hal/sim/network";
-export { createSimulation, type Simulation, type SimulationOptions } from "./simulation/files";
+export { createFlash, type FlashOptions, type SimulatedFlash } from "../../hal/sim/flash.js";
+export type { Conditions } from "../../hal/sim/network.js";
+export { createSimulation, type Simulation, type SimulationOptions } from "./simulation/files.js";

@@ -1,6 +1,6 @@
-import { TFTPC_BUFFER_OVERFLOW } from "../constants";
-import { failure } from "../errors";
-import { DISK_FULL } from "../wire";
+import { TFTPC_BUFFER_OVERFLOW } from "../constants.js";
+import { failure } from "../errors.js";
+import { DISK_FULL } from "../wire.js";
 
 /** Refuses `size` bytes if `where` has room for fewer. A size that is not known yet passes. */
 export const demandRoom = (size: number | undefined, capacity: number, where: string): void => {

@@ -1,6 +1,6 @@
 import { wholeToBinary } from "#platform";
-import type { Binary, Flash } from "../../hal/hal";
-import { failure } from "../errors";
+import type { Binary, Flash } from "../../hal/hal.js";
+import { failure } from "../errors.js";
 
 export const FLASH_WORD = 4;
 

@@ -1,9 +1,9 @@
 import { toBinary } from "#platform";
-import type { Flash } from "../../hal/hal";
-import { demand, isCount, MAX_COUNT } from "../errors";
-import type { Sink, Source } from "../types";
-import { demandRoom } from "./capacity";
-import { createFlashWriter, type FlashWriter } from "./flash-writer";
+import type { Flash } from "../../hal/hal.js";
+import { demand, isCount, MAX_COUNT } from "../errors.js";
+import type { Sink, Source } from "../types.js";
+import { demandRoom } from "./capacity.js";
+import { createFlashWriter, type FlashWriter } from "./flash-writer.js";
 
 const demandRange = (flash: Flash, address: number, length: number): void =>
   demand(

@@ -1,6 +1,6 @@
-import { demand, isCount, MAX_COUNT } from "../errors";
-import type { Sink } from "../types";
-import { demandRoom } from "./capacity";
+import { demand, isCount, MAX_COUNT } from "../errors.js";
+import type { Sink } from "../types.js";
+import { demandRoom } from "./capacity.js";
 
 export interface MemorySink extends Sink {
   /** The whole file, once a transfer has succeeded. */

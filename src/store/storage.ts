@@ -1,8 +1,8 @@
 import { toBinary } from "#platform";
-import type { Storage } from "../../hal/hal";
-import { demand, failure, isString } from "../errors";
-import type { Sink, Source } from "../types";
-import { demandRoom, STORAGE_OVERHEAD } from "./capacity";
+import type { Storage } from "../../hal/hal.js";
+import { demand, failure, isString } from "../errors.js";
+import type { Sink, Source } from "../types.js";
+import { demandRoom, STORAGE_OVERHEAD } from "./capacity.js";
 
 /** Storage cuts longer names without a word. */
 const MAX_NAME = 28;

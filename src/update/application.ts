@@ -1,9 +1,9 @@
 // Updates of the application, in two slots.
-import { demandRoom } from "../store/capacity";
-import { slotOffset, SLOTS_FILE } from "./layout";
-import { createDigestChecker } from "./package";
-import type { State } from "./state";
-import { demandNoTrial, eachChunk, type Installer } from "./target";
+import { demandRoom } from "../store/capacity.js";
+import { slotOffset, SLOTS_FILE } from "./layout.js";
+import { createDigestChecker } from "./package.js";
+import type { State } from "./state.js";
+import { demandNoTrial, eachChunk, type Installer } from "./target.js";
 
 const spareSlot = (state: State): number => (state.active ? 1 - state.active.slot : 0);
 

@@ -1,4 +1,4 @@
-import type { Binary } from "../../hal/hal";
+import type { Binary } from "../../hal/hal.js";
 
 /** The little-endian unsigned 32-bit number at `at`. */
 export const readU32 = (bytes: Binary, at: number): number =>

@@ -1,13 +1,13 @@
 // Gets a package in two transfers: its first block, and later all of it. A board has too little memory to
 // judge a header and rewrite its state with a transfer open. A package that changes in between fails its digest.
 import { toBinary } from "#platform";
-import type { Binary } from "../../hal/hal";
-import { failure } from "../errors";
-import type { FlashWriter } from "../store/flash-writer";
-import type { Client } from "../types";
-import { OPTION_REFUSED } from "../wire";
-import { IMAGE_HEADER_SIZE } from "./image";
-import { EBADMSG, HEADER_SIZE } from "./package";
+import type { Binary } from "../../hal/hal.js";
+import { failure } from "../errors.js";
+import type { FlashWriter } from "../store/flash-writer.js";
+import type { Client } from "../types.js";
+import { OPTION_REFUSED } from "../wire.js";
+import { IMAGE_HEADER_SIZE } from "./image.js";
+import { EBADMSG, HEADER_SIZE } from "./package.js";
 
 const START_SIZE = HEADER_SIZE + IMAGE_HEADER_SIZE;
 

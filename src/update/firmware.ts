@@ -1,12 +1,12 @@
 // Updates of Espruino itself, on an ESP32.
-import type { Partition } from "../../hal/hal";
-import { failure } from "../errors";
-import { demandRoom } from "../store/capacity";
-import { readFlash } from "../store/flash-writer";
-import { chipIdOf, createImageChecker, demandImageHeader, IMAGE_HEADER_SIZE, IMAGE_MAGIC } from "./image";
-import { deselectSlot, selectedSlot, selectSlot } from "./otadata";
-import { createDigestChecker } from "./package";
-import { CHECK_ONLY, type Core, demandNoTrial, eachChunk, type Installer } from "./target";
+import type { Partition } from "../../hal/hal.js";
+import { failure } from "../errors.js";
+import { demandRoom } from "../store/capacity.js";
+import { readFlash } from "../store/flash-writer.js";
+import { chipIdOf, createImageChecker, demandImageHeader, IMAGE_HEADER_SIZE, IMAGE_MAGIC } from "./image.js";
+import { deselectSlot, selectedSlot, selectSlot } from "./otadata.js";
+import { createDigestChecker } from "./package.js";
+import { CHECK_ONLY, type Core, demandNoTrial, eachChunk, type Installer } from "./target.js";
 
 export interface FirmwareStatus {
   /** 0 is the factory image, or one that this updater did not install. */

@@ -1,9 +1,9 @@
 // Checks an ESP32 application image as its bootloader will, a chunk at a time.
 import { copyInto } from "#platform";
-import type { Binary } from "../../hal/hal";
-import { failure } from "../errors";
-import { readU32 } from "./bytes";
-import { EBADMSG } from "./package";
+import type { Binary } from "../../hal/hal.js";
+import { failure } from "../errors.js";
+import { readU32 } from "./bytes.js";
+import { EBADMSG } from "./package.js";
 
 export const IMAGE_MAGIC = 0xe9;
 export const IMAGE_HEADER_SIZE = 24;

@@ -7,10 +7,10 @@
 //   active, but damaged              make the previous one active, and go on
 //   active                           run it
 //   nothing                          run .bootcde
-import type { Binary } from "../../hal/hal";
-import { slotOffset, SLOTS_FILE } from "./layout";
-import { type Device, type Image, save, type State } from "./state";
-import { superviseTrial } from "./trial";
+import type { Binary } from "../../hal/hal.js";
+import { slotOffset, SLOTS_FILE } from "./layout.js";
+import { type Device, type Image, save, type State } from "./state.js";
+import { superviseTrial } from "./trial.js";
 
 const MAX_REASON = 100;
 

@@ -1,8 +1,8 @@
 // The two entries from which an ESP32's bootloader picks an OTA slot.
-import { readFlash } from "../store/flash-writer";
-import { readU32, u32 } from "./bytes";
-import type { Table } from "./firmware";
-import type { Core } from "./target";
+import { readFlash } from "../store/flash-writer.js";
+import { readU32, u32 } from "./bytes.js";
+import type { Table } from "./firmware.js";
+import type { Core } from "./target.js";
 
 const SECTOR_SIZE = 0x1000;
 const ENTRY_SIZE = 32;

@@ -1,8 +1,8 @@
 // The package format, for the board that reads it and the host that writes it. See docs/formats.md.
-import type { Binary, Sha256 } from "../../hal/hal";
-import { failure } from "../errors";
-import type { FlashWriter } from "../store/flash-writer";
-import { readU32, u32 } from "./bytes";
+import type { Binary, Sha256 } from "../../hal/hal.js";
+import { failure } from "../errors.js";
+import type { FlashWriter } from "../store/flash-writer.js";
+import { readU32, u32 } from "./bytes.js";
 
 export const EBADMSG = -74;
 

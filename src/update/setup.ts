@@ -1,9 +1,9 @@
 // Reserves the slots and installs the loader: the only Storage writes that the updater ever makes.
-import { TFTPC_BUFFER_OVERFLOW } from "../constants";
-import { demand, EINVAL, failure, isCount } from "../errors";
-import { STORAGE_OVERHEAD } from "../store/capacity";
-import { FORMAT, type Label, LABEL_SIZE, slotOffset, SLOTS_FILE } from "./layout";
-import type { Core } from "./target";
+import { TFTPC_BUFFER_OVERFLOW } from "../constants.js";
+import { demand, EINVAL, failure, isCount } from "../errors.js";
+import { STORAGE_OVERHEAD } from "../store/capacity.js";
+import { FORMAT, type Label, LABEL_SIZE, slotOffset, SLOTS_FILE } from "./layout.js";
+import type { Core } from "./target.js";
 
 export interface SetupOptions {
   /** The size of the largest application. */

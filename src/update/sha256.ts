@@ -1,6 +1,6 @@
 // SHA-256 of FIPS 180-4, for the builds that have none of their own: ESP8266, Pixl.js. It is very slow.
-import type { Sha256 } from "../../hal/hal";
-import { u32 } from "./bytes";
+import type { Sha256 } from "../../hal/hal.js";
+import { u32 } from "./bytes.js";
 
 const ROUNDS = 64;
 const BLOCK_SIZE = 64;

@@ -1,8 +1,8 @@
 // What the board remembers about updates: two records written in turn, of which the newer whole one counts.
-import type { Board } from "../../hal/hal";
-import { failure } from "../errors";
-import { createFlashWriter, type FlashWriter } from "../store/flash-writer";
-import { CHECKSUM_SIZE, FORMAT, type Label, LABEL_SIZE, RECORD_SIZE, recordOffset, SLOTS_FILE } from "./layout";
+import type { Board } from "../../hal/hal.js";
+import { failure } from "../errors.js";
+import { createFlashWriter, type FlashWriter } from "../store/flash-writer.js";
+import { CHECKSUM_SIZE, FORMAT, type Label, LABEL_SIZE, RECORD_SIZE, recordOffset, SLOTS_FILE } from "./layout.js";
 
 /** An application in a slot. */
 export interface Image {

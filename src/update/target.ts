@@ -1,9 +1,9 @@
 // What an application update and a firmware update have in common.
-import type { Binary, Board, Sha256 } from "../../hal/hal";
-import { EBUSY, failure } from "../errors";
-import type { createFlashWriter, FlashWriter } from "../store/flash-writer";
-import { CHUNK_SIZE, type Header } from "./package";
-import type { Device, load, save, writerAt } from "./state";
+import type { Binary, Board, Sha256 } from "../../hal/hal.js";
+import { EBUSY, failure } from "../errors.js";
+import type { createFlashWriter, FlashWriter } from "../store/flash-writer.js";
+import { CHUNK_SIZE, type Header } from "./package.js";
+import type { Device, load, save, writerAt } from "./state.js";
 
 export interface FetchResult {
   /** Whether a reboot would move the board on. False when nothing is newer. */

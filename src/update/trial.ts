@@ -1,6 +1,6 @@
 // Watches over a new application until it is confirmed.
-import type { Device } from "./state";
-import type { Core } from "./target";
+import type { Device } from "./state.js";
+import type { Core } from "./target.js";
 
 const SECOND = 1000;
 const DEFAULT_TRIAL_SECONDS = 120;

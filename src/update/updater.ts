@@ -1,15 +1,15 @@
 // The public updater.
-import type { Binary, Sha256 } from "../../hal/hal";
-import { EBUSY, failure } from "../errors";
-import type { FlashWriter } from "../store/flash-writer";
-import type { Client, ClientOptions } from "../types";
-import { getContents, getStart, type Start } from "./download";
-import type { FirmwareModule, FirmwareStatus } from "./firmware";
-import { createDigestChecker, EBADMSG, FIRMWARE, type Header, HEADER_SIZE } from "./package";
-import type { setup } from "./setup";
-import { CHECK_ONLY, type Core, type FetchResult, type Installer } from "./target";
-import { confirmTrial } from "./trial";
-import type { demandReady, vet } from "./vet";
+import type { Binary, Sha256 } from "../../hal/hal.js";
+import { EBUSY, failure } from "../errors.js";
+import type { FlashWriter } from "../store/flash-writer.js";
+import type { Client, ClientOptions } from "../types.js";
+import { getContents, getStart, type Start } from "./download.js";
+import type { FirmwareModule, FirmwareStatus } from "./firmware.js";
+import { createDigestChecker, EBADMSG, FIRMWARE, type Header, HEADER_SIZE } from "./package.js";
+import type { setup } from "./setup.js";
+import { CHECK_ONLY, type Core, type FetchResult, type Installer } from "./target.js";
+import { confirmTrial } from "./trial.js";
+import type { demandReady, vet } from "./vet.js";
 
 export interface FetchOptions extends ClientOptions {
   file: string;

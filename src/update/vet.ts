@@ -1,10 +1,10 @@
 // What a fetch checks before it writes anything.
-import type { Sha256 } from "../../hal/hal";
-import { demand, EINVAL, failure } from "../errors";
-import type { Start } from "./download";
-import { APPLICATION, EBADMSG, FIRMWARE, type Header, HEADER_SIZE, isKey, readHeader } from "./package";
-import type { Core } from "./target";
-import type { FetchOptions } from "./updater";
+import type { Sha256 } from "../../hal/hal.js";
+import { demand, EINVAL, failure } from "../errors.js";
+import type { Start } from "./download.js";
+import { APPLICATION, EBADMSG, FIRMWARE, type Header, HEADER_SIZE, isKey, readHeader } from "./package.js";
+import type { Core } from "./target.js";
+import type { FetchOptions } from "./updater.js";
 
 export const demandReady = (core: Core, options: FetchOptions): void => {
   demand(options && isKey(options.key), "key: it must be 64 hex digits");

@@ -1,13 +1,13 @@
 // Sorts the datagrams of a capture into transfers, each from its request to the port that answers.
-import type { Endpoint } from "../../../hal/hal";
-import { TFTP_HEADER_SIZE } from "../../constants";
-import { DEFAULT_PORT } from "../../wire";
-import { decode } from "../packet/decode";
-import { format, formatDecoded } from "../packet/format";
-import { type Decoded, isRequest, Opcode } from "../packet/types";
-import { formatEndpoint } from "../server/listen";
-import type { UdpDatagram } from "./ip";
-import { type ObservedTransfer, observeTransfer } from "./transfer";
+import type { Endpoint } from "../../../hal/hal.js";
+import { TFTP_HEADER_SIZE } from "../../constants.js";
+import { DEFAULT_PORT } from "../../wire.js";
+import { decode } from "../packet/decode.js";
+import { format, formatDecoded } from "../packet/format.js";
+import { type Decoded, isRequest, Opcode } from "../packet/types.js";
+import { formatEndpoint } from "../server/listen.js";
+import type { UdpDatagram } from "./ip.js";
+import { type ObservedTransfer, observeTransfer } from "./transfer.js";
 
 interface Flow {
   number: number;

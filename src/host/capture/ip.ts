@@ -1,6 +1,6 @@
 // UDP datagrams in IPv4 and IPv6 packets.
 import { isIPv6, SocketAddress } from "node:net";
-import type { Endpoint } from "../../../hal/hal";
+import type { Endpoint } from "../../../hal/hal.js";
 
 export interface UdpDatagram {
   from: Endpoint;

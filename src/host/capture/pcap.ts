@@ -1,5 +1,5 @@
 // The classic pcap file format.
-import { InputError } from "../input";
+import { InputError } from "../input.js";
 
 export interface Frame {
   /** Since 1970. */

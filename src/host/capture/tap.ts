@@ -1,13 +1,13 @@
 // Sockets that report what passes through them, for --trace and --pcap.
 import { openSync, writeFileSync } from "node:fs";
-import type { Binary, Endpoint } from "../../../hal/hal";
-import { bindSocket } from "../../../hal/node/udp";
-import { causeOf, onFile } from "../input";
-import { decode } from "../packet/decode";
-import { formatDecoded } from "../packet/format";
-import { formatEndpoint } from "../server/listen";
-import { toIpPacket, type UdpDatagram } from "./ip";
-import { pcapHeader, pcapRecord } from "./pcap";
+import type { Binary, Endpoint } from "../../../hal/hal.js";
+import { bindSocket } from "../../../hal/node/udp.js";
+import { causeOf, onFile } from "../input.js";
+import { decode } from "../packet/decode.js";
+import { formatDecoded } from "../packet/format.js";
+import { formatEndpoint } from "../server/listen.js";
+import { toIpPacket, type UdpDatagram } from "./ip.js";
+import { pcapHeader, pcapRecord } from "./pcap.js";
 
 export type Observer = (datagram: UdpDatagram, isOutgoing: boolean, seconds: number) => void;
 

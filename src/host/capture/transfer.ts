@@ -1,9 +1,9 @@
 // What a capture shows of one transfer.
-import { quote } from "../../../hal/node/text";
-import { TFTP_BLOCK_SIZE, TFTP_HEADER_SIZE } from "../../constants";
-import { MAX_WORD } from "../../wire";
-import { format } from "../packet/format";
-import { Opcode, type Packet, type RequestPacket } from "../packet/types";
+import { quote } from "../../../hal/node/text.js";
+import { TFTP_BLOCK_SIZE, TFTP_HEADER_SIZE } from "../../constants.js";
+import { MAX_WORD } from "../../wire.js";
+import { format } from "../packet/format.js";
+import { Opcode, type Packet, type RequestPacket } from "../packet/types.js";
 
 const NUMBERS = MAX_WORD + 1;
 

@@ -1,7 +1,7 @@
 // What the commands share: their shape, their exit codes and the checking of flags.
 import { parseArgs } from "node:util";
-import { printable } from "../../../hal/node/text";
-import { bindTapped, type Observer, recordTo, traceTo } from "../capture/tap";
+import { printable } from "../../../hal/node/text.js";
+import { bindTapped, type Observer, recordTo, traceTo } from "../capture/tap.js";
 
 export const EXIT = { failure: 1, usage: 2, refused: 3, timeout: 4, file: 5, input: 6 } as const;
 

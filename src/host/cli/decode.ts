@@ -1,10 +1,10 @@
 import { once } from "node:events";
 import { createReadStream } from "node:fs";
-import { createFollower } from "../capture/follow";
-import { fromIpPacket } from "../capture/ip";
-import { DamagedCapture, readPcap } from "../capture/pcap";
-import { causeOf, FileError, InputError } from "../input";
-import type { Command } from "./command";
+import { createFollower } from "../capture/follow.js";
+import { fromIpPacket } from "../capture/ip.js";
+import { DamagedCapture, readPcap } from "../capture/pcap.js";
+import { causeOf, FileError, InputError } from "../input.js";
+import type { Command } from "./command.js";
 
 const print = async (line: string): Promise<void> => {
   if (!process.stdout.write(line + "\n")) await once(process.stdout, "drain");

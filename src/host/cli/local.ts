@@ -3,10 +3,10 @@ import fs from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import type { Readable, Writable } from "node:stream";
-import { failure } from "../../errors";
-import type { Sink } from "../../types";
-import { fileSink, type FileSource, fileSource, sourceOfDescriptor } from "../files";
-import { causeOf, FileError, onFile } from "../input";
+import { failure } from "../../errors.js";
+import type { Sink } from "../../types.js";
+import { fileSink, type FileSource, fileSource, sourceOfDescriptor } from "../files.js";
+import { causeOf, FileError, onFile } from "../input.js";
 
 /** The `code` with which a local failure comes back out of the client. */
 export const LOCAL_FAILURE = -1000;

@@ -1,13 +1,13 @@
 // The `espruino-tftp` command.
 import { readFileSync } from "node:fs";
-import { FileError, InputError } from "../input";
-import { packagePath } from "../paths";
-import { type Command, CommandError, EXIT, parseFlags, usageError, warn } from "./command";
-import { decode } from "./decode";
-import { keygen, pack } from "./release";
-import { serve } from "./serve";
-import { get, put } from "./transfer";
-import { upload } from "./upload";
+import { FileError, InputError } from "../input.js";
+import { packagePath } from "../paths.js";
+import { type Command, CommandError, EXIT, parseFlags, usageError, warn } from "./command.js";
+import { decode } from "./decode.js";
+import { keygen, pack } from "./release.js";
+import { serve } from "./serve.js";
+import { get, put } from "./transfer.js";
+import { upload } from "./upload.js";
 
 const COMMANDS: Record<string, Command> = { get, put, serve, keygen, pack, upload, decode };
 

@@ -1,10 +1,10 @@
 // `keygen` and `pack`.
 import { statSync } from "node:fs";
-import { HEADER_SIZE, MAX_BOARD_NAME } from "../../update/package";
-import { fileSink } from "../files";
-import { causeOf, FileError, readBytes, readText } from "../input";
-import { generateKey, pack as packBytes, parseKey } from "../pack";
-import { type Command, required, text, usageError, type Values, warn, wholeNumber } from "./command";
+import { HEADER_SIZE, MAX_BOARD_NAME } from "../../update/package.js";
+import { fileSink } from "../files.js";
+import { causeOf, FileError, readBytes, readText } from "../input.js";
+import { generateKey, pack as packBytes, parseKey } from "../pack.js";
+import { type Command, required, text, usageError, type Values, warn, wholeNumber } from "./command.js";
 
 const MAX_VERSION = 0xffffffff;
 

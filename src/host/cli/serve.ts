@@ -1,11 +1,11 @@
 // `serve`: the server as a daemon in the foreground.
 import { resolve } from "node:path";
-import { type Config, type Key, listenAddresses, loadConfig, RULES } from "../server/config";
-import { directory } from "../server/directory";
-import { createServerWith, formatEndpoint } from "../server/listen";
-import { createLog, describeTransfer, type Log, logTransfer } from "../server/log";
-import type { Server, ServerOptions } from "../server/types";
-import { type Command, type Flag, TAP_FLAGS, tappedBind, text, usageError, type Values } from "./command";
+import { type Config, type Key, listenAddresses, loadConfig, RULES } from "../server/config.js";
+import { directory } from "../server/directory.js";
+import { createServerWith, formatEndpoint } from "../server/listen.js";
+import { createLog, describeTransfer, type Log, logTransfer } from "../server/log.js";
+import type { Server, ServerOptions } from "../server/types.js";
+import { type Command, type Flag, TAP_FLAGS, tappedBind, text, usageError, type Values } from "./command.js";
 
 type Overriding = Flag & { key: Key; parse?: (value: string) => unknown };
 

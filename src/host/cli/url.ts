@@ -1,6 +1,6 @@
 import { isIPv6 } from "node:net";
-import { DEFAULT_PORT, MAX_WORD } from "../../wire";
-import { usageError } from "./command";
+import { DEFAULT_PORT, MAX_WORD } from "../../wire.js";
+import { usageError } from "./command.js";
 
 export interface TftpUrl {
   host: string;

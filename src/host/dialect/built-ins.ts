@@ -1,7 +1,7 @@
 import type { Program } from "acorn";
 import { simple } from "acorn-walk";
-import type { Finding } from "./index";
-import type { Use } from "./scopes";
+import type { Finding } from "./index.js";
+import type { Use } from "./scopes.js";
 
 const words = (text: string): string[] => text.trim().split(/\s+/);
 

@@ -1,8 +1,8 @@
 // Espruino declares a function or a `var` when it reaches the declaration, and not before.
 import type { AnyNode, Node, Program } from "acorn";
 import { fullAncestor } from "acorn-walk";
-import type { Finding } from "./index";
-import type { Use } from "./scopes";
+import type { Finding } from "./index.js";
+import type { Use } from "./scopes.js";
 
 interface Shape {
   /** Each function call, with the function or program that makes it. */

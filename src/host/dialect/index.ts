@@ -1,9 +1,9 @@
 // Finds what Espruino 2v29 cannot run. The build applies it to board modules, and `pack` to applications.
 import { getLineInfo, parse, type Program } from "acorn";
-import { findMissingBuiltIns } from "./built-ins";
-import { findHoisting } from "./hoisting";
-import { resolveNames } from "./scopes";
-import { findMissingSyntax } from "./syntax";
+import { findMissingBuiltIns } from "./built-ins.js";
+import { findHoisting } from "./hoisting.js";
+import { resolveNames } from "./scopes.js";
+import { findMissingSyntax } from "./syntax.js";
 
 export interface Finding {
   /** The offset in the source. */

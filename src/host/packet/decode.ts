@@ -1,7 +1,7 @@
-import { decodeUtf8, quote, toBinary } from "../../../hal/node/text";
-import { TFTP_HEADER_SIZE } from "../../constants";
-import { MAX_BLOCK_SIZE, word } from "../../wire";
-import { type Decoded, Opcode, type Options, type Packet } from "./types";
+import { decodeUtf8, quote, toBinary } from "../../../hal/node/text.js";
+import { TFTP_HEADER_SIZE } from "../../constants.js";
+import { MAX_BLOCK_SIZE, word } from "../../wire.js";
+import { type Decoded, Opcode, type Options, type Packet } from "./types.js";
 
 const MODES = ["octet", "netascii", "mail"];
 

@@ -1,9 +1,9 @@
-import type { Binary } from "../../../hal/hal";
-import { copyInto, encodeUtf8, toBinary } from "../../../hal/node/text";
-import { TFTPC_BUFFER_OVERFLOW } from "../../constants";
-import { demand, EINVAL, failure, isCount, isString } from "../../errors";
-import { header, MAX_BLOCK_SIZE, MAX_WORD } from "../../wire";
-import { Opcode, type Options, type Packet } from "./types";
+import type { Binary } from "../../../hal/hal.js";
+import { copyInto, encodeUtf8, toBinary } from "../../../hal/node/text.js";
+import { TFTPC_BUFFER_OVERFLOW } from "../../constants.js";
+import { demand, EINVAL, failure, isCount, isString } from "../../errors.js";
+import { header, MAX_BLOCK_SIZE, MAX_WORD } from "../../wire.js";
+import { Opcode, type Options, type Packet } from "./types.js";
 
 const terminated = (text: string, name: string): Binary => {
   demand(isString(text) && !text.includes("\0"), `${name}: it must be a string without NUL`);

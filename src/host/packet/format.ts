@@ -1,5 +1,5 @@
-import { printable, quote } from "../../../hal/node/text";
-import { type Decoded, ErrorCode, Opcode, type Options, type Packet } from "./types";
+import { printable, quote } from "../../../hal/node/text.js";
+import { type Decoded, ErrorCode, Opcode, type Options, type Packet } from "./types.js";
 
 const nameIn = (table: Record<string, number>, value: number): string | undefined =>
   Object.keys(table).find((name) => table[name] === value);

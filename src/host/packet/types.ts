@@ -1,4 +1,4 @@
-import * as wire from "../../wire";
+import * as wire from "../../wire.js";
 
 export const Opcode = {
   RRQ: wire.RRQ,

@@ -2,12 +2,12 @@
 import { accessSync, constants, existsSync, realpathSync, statSync } from "node:fs";
 import { isIP, isIPv6 } from "node:net";
 import { dirname, resolve } from "node:path";
-import { isCount, isString } from "../../errors";
-import { DEFAULT_PORT, MAX_WORD } from "../../wire";
-import { causeOf, InputError, readText } from "../input";
-import { isWithin } from "./directory";
-import { type Level, LEVELS } from "./log";
-import { DEFAULT_LIMITS, isAddressRange, LIMIT_RANGES, MAX_TIMEOUT } from "./settings";
+import { isCount, isString } from "../../errors.js";
+import { DEFAULT_PORT, MAX_WORD } from "../../wire.js";
+import { causeOf, InputError, readText } from "../input.js";
+import { isWithin } from "./directory.js";
+import { type Level, LEVELS } from "./log.js";
+import { DEFAULT_LIMITS, isAddressRange, LIMIT_RANGES, MAX_TIMEOUT } from "./settings.js";
 
 export interface Config {
   "network.listen_address": string;

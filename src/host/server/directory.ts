@@ -1,11 +1,11 @@
 // The handler that serves a directory, and nothing outside it.
 import fs from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { ACCESS_VIOLATION, FILE_EXISTS, FILE_NOT_FOUND } from "../../wire";
-import { createFileSink, type FileSource, PARTIAL_NAME, sourceOfDescriptor } from "../files";
-import type { Sink } from "../../types";
-import { refusal } from "./refusal";
-import type { Handler } from "./types";
+import { ACCESS_VIOLATION, FILE_EXISTS, FILE_NOT_FOUND } from "../../wire.js";
+import { createFileSink, type FileSource, PARTIAL_NAME, sourceOfDescriptor } from "../files.js";
+import type { Sink } from "../../types.js";
+import { refusal } from "./refusal.js";
+import type { Handler } from "./types.js";
 
 export interface DirectoryOptions {
   /** True by default. */

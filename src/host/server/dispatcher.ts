@@ -1,15 +1,15 @@
 // Decides which datagrams become transfers, and keeps count of them. It has no socket of its own.
-import type { Binary, Endpoint, Hal, Socket } from "../../../hal/hal";
-import { ACCESS_VIOLATION, ERROR, ILLEGAL_OPERATION, NOT_DEFINED, word } from "../../wire";
-import { decode } from "../packet/decode";
-import { toDatagram } from "../packet/encode";
-import { isRequest, Opcode, type RequestPacket } from "../packet/types";
-import { demandSize } from "./machines";
-import { negotiate } from "./negotiate";
-import { type Refusal, refusal } from "./refusal";
-import { type Ending, type Session, startSession } from "./session";
-import { toSettings } from "./settings";
-import type { ActiveTransfer, Request, Server, ServerOptions, Statistics } from "./types";
+import type { Binary, Endpoint, Hal, Socket } from "../../../hal/hal.js";
+import { ACCESS_VIOLATION, ERROR, ILLEGAL_OPERATION, NOT_DEFINED, word } from "../../wire.js";
+import { decode } from "../packet/decode.js";
+import { toDatagram } from "../packet/encode.js";
+import { isRequest, Opcode, type RequestPacket } from "../packet/types.js";
+import { demandSize } from "./machines.js";
+import { negotiate } from "./negotiate.js";
+import { type Refusal, refusal } from "./refusal.js";
+import { type Ending, type Session, startSession } from "./session.js";
+import { toSettings } from "./settings.js";
+import type { ActiveTransfer, Request, Server, ServerOptions, Statistics } from "./types.js";
 
 export interface Dispatcher extends Pick<Server, "configure" | "stats" | "transfers" | "abort"> {
   /** Takes a datagram that reached `listener`. A transfer gets its socket from `hal`. */

@@ -1,12 +1,12 @@
 // The server on Node's sockets.
 import { isIP } from "node:net";
-import type { Hal, Socket } from "../../../hal/hal";
-import { type bindSocket, nodeHal } from "../../../hal/node/udp";
-import { demand, isCount } from "../../errors";
-import { MAX_WORD } from "../../wire";
-import { causeOf } from "../input";
-import { createDispatcher } from "./dispatcher";
-import type { Server, ServerOptions } from "./types";
+import type { Hal, Socket } from "../../../hal/hal.js";
+import { type bindSocket, nodeHal } from "../../../hal/node/udp.js";
+import { demand, isCount } from "../../errors.js";
+import { MAX_WORD } from "../../wire.js";
+import { causeOf } from "../input.js";
+import { createDispatcher } from "./dispatcher.js";
+import type { Server, ServerOptions } from "./types.js";
 
 const REMEDIES: Record<string, string> = {
   EADDRINUSE: "stop the program that has it (`ss -ulpn` names it), or choose another port",

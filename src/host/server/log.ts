@@ -1,8 +1,8 @@
 import { appendFileSync } from "node:fs";
-import { printable, quote } from "../../../hal/node/text";
-import { causeOf } from "../input";
-import { formatEndpoint } from "./listen";
-import type { ActiveTransfer, FinishedTransfer } from "./types";
+import { printable, quote } from "../../../hal/node/text.js";
+import { causeOf } from "../input.js";
+import { formatEndpoint } from "./listen.js";
+import type { ActiveTransfer, FinishedTransfer } from "./types.js";
 
 export const LEVELS = ["DEBUG", "INFO", "WARNING", "ERROR", "FATAL"] as const;
 export type Level = (typeof LEVELS)[number];

@@ -1,21 +1,21 @@
 // Sets the client's own sender and receiver to work for a server.
-import type { Binary } from "../../../hal/hal";
-import { encodeUtf8 } from "../../../hal/node/text";
-import { TFTP_HEADER_SIZE } from "../../constants";
-import { demand, isCount, isString, MAX_COUNT } from "../../errors";
-import type { Link } from "../../link";
-import type { Machine } from "../../machine";
-import { createDecoder, createEncoder } from "../../netascii";
-import { createReceiver, type Store } from "../../receiver";
-import { createSender } from "../../sender";
-import { readerOf } from "../../source";
-import type { Sink, Source } from "../../types";
-import { ACK, DISK_FULL, header } from "../../wire";
-import { toDatagram } from "../packet/encode";
-import { Opcode } from "../packet/types";
-import type { Granted } from "./negotiate";
-import { refusal, refusing } from "./refusal";
-import type { Content, Request } from "./types";
+import type { Binary } from "../../../hal/hal.js";
+import { encodeUtf8 } from "../../../hal/node/text.js";
+import { TFTP_HEADER_SIZE } from "../../constants.js";
+import { demand, isCount, isString, MAX_COUNT } from "../../errors.js";
+import type { Link } from "../../link.js";
+import type { Machine } from "../../machine.js";
+import { createDecoder, createEncoder } from "../../netascii.js";
+import { createReceiver, type Store } from "../../receiver.js";
+import { createSender } from "../../sender.js";
+import { readerOf } from "../../source.js";
+import type { Sink, Source } from "../../types.js";
+import { ACK, DISK_FULL, header } from "../../wire.js";
+import { toDatagram } from "../packet/encode.js";
+import { Opcode } from "../packet/types.js";
+import type { Granted } from "./negotiate.js";
+import { refusal, refusing } from "./refusal.js";
+import type { Content, Request } from "./types.js";
 
 export interface Job {
   link: Link;

@@ -1,10 +1,10 @@
 // The server's half of RFC 2347, 2348, 2349 and 7440.
-import { TFTP_BLOCK_SIZE } from "../../constants";
-import { isCount, MAX_COUNT } from "../../errors";
-import { MAX_BLOCK_SIZE, MAX_WORD, MIN_BLOCK_SIZE, OPTION_REFUSED } from "../../wire";
-import type { Options } from "../packet/types";
-import { refusal } from "./refusal";
-import { MAX_TIMEOUT, type Settings } from "./settings";
+import { TFTP_BLOCK_SIZE } from "../../constants.js";
+import { isCount, MAX_COUNT } from "../../errors.js";
+import { MAX_BLOCK_SIZE, MAX_WORD, MIN_BLOCK_SIZE, OPTION_REFUSED } from "../../wire.js";
+import type { Options } from "../packet/types.js";
+import { refusal } from "./refusal.js";
+import { MAX_TIMEOUT, type Settings } from "./settings.js";
 
 const RANGES = {
   blksize: [MIN_BLOCK_SIZE, MAX_BLOCK_SIZE],

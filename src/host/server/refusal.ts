@@ -1,6 +1,6 @@
 // What a client is told when its request fails.
-import { demand, type Failure, isCount } from "../../errors";
-import { ACCESS_VIOLATION, DISK_FULL, FILE_EXISTS, FILE_NOT_FOUND, MAX_WORD, NOT_DEFINED } from "../../wire";
+import { demand, type Failure, isCount } from "../../errors.js";
+import { ACCESS_VIOLATION, DISK_FULL, FILE_EXISTS, FILE_NOT_FOUND, MAX_WORD, NOT_DEFINED } from "../../wire.js";
 
 export class Refusal extends Error implements Pick<Failure, "wireCode"> {
   constructor(

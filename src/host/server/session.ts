@@ -1,15 +1,15 @@
 // One request, from the handler's answer to the end of its transfer.
-import type { Hal } from "../../../hal/hal";
-import type { Failure } from "../../errors";
-import { type Link, openLink } from "../../link";
-import type { Machine } from "../../machine";
-import type { Sink } from "../../types";
-import { NOT_DEFINED, OPTION_REFUSED } from "../../wire";
-import { serveRead, serveWrite } from "./machines";
-import type { Terms } from "./negotiate";
-import { Refusal, throwAsRefusal } from "./refusal";
-import type { Settings } from "./settings";
-import type { Content, FinishedTransfer, Request } from "./types";
+import type { Hal } from "../../../hal/hal.js";
+import type { Failure } from "../../errors.js";
+import { type Link, openLink } from "../../link.js";
+import type { Machine } from "../../machine.js";
+import type { Sink } from "../../types.js";
+import { NOT_DEFINED, OPTION_REFUSED } from "../../wire.js";
+import { serveRead, serveWrite } from "./machines.js";
+import type { Terms } from "./negotiate.js";
+import { Refusal, throwAsRefusal } from "./refusal.js";
+import type { Settings } from "./settings.js";
+import type { Content, FinishedTransfer, Request } from "./types.js";
 
 /** A request's address can be forged, so it is sent this many packets at most until it answers. */
 const UNANSWERED_SENDS = 3;

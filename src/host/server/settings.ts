@@ -1,8 +1,8 @@
 import { BlockList, isIP, isIPv6 } from "node:net";
-import { TFTP_BLOCK_SIZE } from "../../constants";
-import { demand, isCount, isString, MAX_COUNT } from "../../errors";
-import { MAX_BLOCK_SIZE, MAX_WORD } from "../../wire";
-import type { Limits, ServerOptions } from "./types";
+import { TFTP_BLOCK_SIZE } from "../../constants.js";
+import { demand, isCount, isString, MAX_COUNT } from "../../errors.js";
+import { MAX_BLOCK_SIZE, MAX_WORD } from "../../wire.js";
+import type { Limits, ServerOptions } from "./types.js";
 
 export const DEFAULT_LIMITS: Limits = {
   maxFileSize: 2 ** 30,

@@ -1,5 +1,5 @@
-import type { Endpoint } from "../../../hal/hal";
-import type { Sink, Source } from "../../types";
+import type { Endpoint } from "../../../hal/hal.js";
+import type { Sink, Source } from "../../types.js";
 
 export interface Request extends Endpoint {
   type: "read" | "write";

@@ -1,11 +1,11 @@
 // A simulated board: flash that outlasts resets, and an Espruino that does not.
 import { EventEmitter } from "node:events";
-import { encodeUtf8 } from "../../../hal/node/text";
-import { createFlash, type SimulatedFlash } from "../../../hal/sim/flash";
-import { readBoardModules } from "../paths";
-import { PARTITION_TABLE, partitionTable } from "./models";
-import { createRuntime, type Hardware, type Runtime } from "./runtime";
-import { createStorage, type SimulatedStorage } from "./storage";
+import { encodeUtf8 } from "../../../hal/node/text.js";
+import { createFlash, type SimulatedFlash } from "../../../hal/sim/flash.js";
+import { readBoardModules } from "../paths.js";
+import { PARTITION_TABLE, partitionTable } from "./models.js";
+import { createRuntime, type Hardware, type Runtime } from "./runtime.js";
+import { createStorage, type SimulatedStorage } from "./storage.js";
 
 export interface BoardOptions extends Pick<Hardware, "model" | "hal" | "hangsAfter"> {
   seed?: number;

@@ -1,6 +1,6 @@
 // Espruino's dgram on any HAL, with its traps.
 import { EventEmitter } from "node:events";
-import type { Binary, Endpoint, Hal, Socket } from "../../../hal/hal";
+import type { Binary, Endpoint, Hal, Socket } from "../../../hal/hal.js";
 
 /** What Espruino keeps beside each datagram, out of the same buffer. */
 const DATAGRAM_OVERHEAD = 8;

@@ -1,11 +1,11 @@
 // A virtual network with the project's own server on it, serving files from memory.
-import type { Hal } from "../../../hal/hal";
-import { type Conditions, createVirtualNetwork, type Network } from "../../../hal/sim/network";
-import { demand } from "../../errors";
-import { DEFAULT_PORT, FILE_NOT_FOUND } from "../../wire";
-import { createDispatcher, type Dispatcher } from "../server/dispatcher";
-import { refusal } from "../server/refusal";
-import type { Handler, ServerOptions } from "../server/types";
+import type { Hal } from "../../../hal/hal.js";
+import { type Conditions, createVirtualNetwork, type Network } from "../../../hal/sim/network.js";
+import { demand } from "../../errors.js";
+import { DEFAULT_PORT, FILE_NOT_FOUND } from "../../wire.js";
+import { createDispatcher, type Dispatcher } from "../server/dispatcher.js";
+import { refusal } from "../server/refusal.js";
+import type { Handler, ServerOptions } from "../server/types.js";
 
 export const SERVER_ADDRESS = "192.0.2.10";
 export const CLIENT_ADDRESS = "192.0.2.20";

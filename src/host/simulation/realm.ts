@@ -1,6 +1,6 @@
 // A JavaScript realm with Espruino's built-ins in place of the standard ones.
 import vm from "node:vm";
-import { MISSING_GLOBALS, MISSING_METHODS, MISSING_STATICS } from "../dialect/built-ins";
+import { MISSING_GLOBALS, MISSING_METHODS, MISSING_STATICS } from "../dialect/built-ins.js";
 
 export interface Realm {
   global: Record<string, unknown>;

@@ -1,14 +1,14 @@
 // One boot of a simulated Espruino: its globals and its built-in modules, until a reset or a power cut.
 import { EventEmitter } from "node:events";
 import { format } from "node:util";
-import type { Flash, Hal } from "../../../hal/hal";
-import { crc32 } from "../../../hal/node/crc32";
-import type { SimulatedFlash } from "../../../hal/sim/flash";
-import { sha256 } from "../pack";
-import { createDgram } from "./dgram";
-import type { Model } from "./models";
-import { createRealm } from "./realm";
-import { createStorage } from "./storage";
+import type { Flash, Hal } from "../../../hal/hal.js";
+import { crc32 } from "../../../hal/node/crc32.js";
+import type { SimulatedFlash } from "../../../hal/sim/flash.js";
+import { sha256 } from "../pack.js";
+import { createDgram } from "./dgram.js";
+import type { Model } from "./models.js";
+import { createRealm } from "./realm.js";
+import { createStorage } from "./storage.js";
 
 /** The board around a runtime. */
 export interface Hardware {

@@ -1,5 +1,5 @@
 // Espruino's Storage on simulated flash: the same bytes in the same places, and the same hazards.
-import type { Binary, Flash, Storage } from "../../../hal/hal";
+import type { Binary, Flash, Storage } from "../../../hal/hal.js";
 
 export interface SimulatedStorage extends Storage {
   list(): string[];
