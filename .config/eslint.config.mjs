@@ -20,6 +20,9 @@ export default [
   { files: ["boards/**", "hal/espruino/**"], rules: { "@typescript-eslint/no-require-imports": "off" } },
   {
     files: ["boards/**/*.js"],
-    languageOptions: { sourceType: "script", globals: Object.fromEntries(ESPRUINO_GLOBALS.map((name) => [name, "readonly"])) },
+    languageOptions: {
+      sourceType: "script",
+      globals: Object.fromEntries(ESPRUINO_GLOBALS.map((name) => [name, "readonly"])),
+    },
   },
 ];

@@ -19,6 +19,7 @@ const LAST_OUTPUT = "dist/espruino/TFTPUpdate.js";
 
 // In an installed package, dist/ is all there is.
 if (changedAt("src")) {
-  if (changedAt("node_modules/.package-lock.json") < changedAt("package-lock.json")) run("npm ci --include=dev --ignore-scripts");
+  if (changedAt("node_modules/.package-lock.json") < changedAt("package-lock.json"))
+    run("npm ci --include=dev --ignore-scripts");
   if (changedAt(LAST_OUTPUT) < Math.max(...INPUTS.map(changedAt))) run("npm run --silent build");
 }

@@ -15,7 +15,17 @@ import { sendRequest, type Transfer } from "./request.js";
 import { createSender } from "./sender.js";
 import { type Content, readerOf } from "./source.js";
 import type { Client, ClientOptions, Sink, Source } from "./types.js";
-import { ACK, DATA_BYTE, DEFAULT_PORT, header, MAX_WORD, MIN_BLOCK_SIZE, pair, RRQ_PREFIX, WRQ_PREFIX } from "./wire.js";
+import {
+  ACK,
+  DATA_BYTE,
+  DEFAULT_PORT,
+  header,
+  MAX_WORD,
+  MIN_BLOCK_SIZE,
+  pair,
+  RRQ_PREFIX,
+  WRQ_PREFIX,
+} from "./wire.js";
 
 export const createClient = (settings: ClientOptions): Client => {
   settings = Object.assign({}, settings);
@@ -75,7 +85,11 @@ export const createClient = (settings: ClientOptions): Client => {
       const begin: Machine = (reply) => {
         if (isPut) {
           const read = readerOf(transfer, data as Content, size);
-          transfer.machine = createSender(transfer, decode ? createEncoder(transfer, read) : read, +!!transfer.rollover);
+          transfer.machine = createSender(
+            transfer,
+            decode ? createEncoder(transfer, read) : read,
+            +!!transfer.rollover,
+          );
         } else {
           transfer.machine = createReceiver(transfer, store, header(ACK, 0));
         }
@@ -90,8 +104,15 @@ export const createClient = (settings: ClientOptions): Client => {
         if (!error) return resolve(size);
         reject(
           failure(
-            quote(file) + " at " + transfer.host + ":" + (transfer.port || DEFAULT_PORT) +
-              ", after " + (transfer.doneBytes || 0) + " bytes: " + error.message,
+            quote(file) +
+              " at " +
+              transfer.host +
+              ":" +
+              (transfer.port || DEFAULT_PORT) +
+              ", after " +
+              (transfer.doneBytes || 0) +
+              " bytes: " +
+              error.message,
             error.code < 0 ? error.code : TFTPC_UNKNOWN_FAILURE,
           ),
         );

@@ -26,7 +26,7 @@ const DEFAULT_WINDOW = 4;
 
 /**
  * tftpd-hpa resends DATA only on its own timer, which `utimeout` sets, and its last resend comes after 31
- * times that wait. This is the shortest wait, in milliseconds, that outlasts a 5-second outage.
+ * times that wait. This wait, in milliseconds, outlasts a 5-second outage by a quarter of a second.
  */
 const SERVER_WAIT = 170;
 /** From this round trip on, such a server would send every block twice. */
@@ -73,7 +73,12 @@ export const sendRequest = (transfer: Transfer, begin: Machine, plain?: boolean,
     const roundTrip = (transfer.hal.now() - askedAt) | 0;
     const granted: Record<string, number> = { blksize: TFTP_BLOCK_SIZE, windowsize: 1 };
     // Not `split`: an item for each NUL of a padded packet would take a board's memory.
-    const items = oack && oack.toLowerCase().slice(2).match(/[^\0]+/g);
+    const items =
+      oack &&
+      oack
+        .toLowerCase()
+        .slice(2)
+        .match(/[^\0]+/g);
     for (let i = 0; items && items[i]; i += 2) {
       // Not unary plus: Espruino reads a leading zero as octal.
       granted[items[i]] = parseFloat(items[i + 1]);
@@ -87,7 +92,8 @@ export const sendRequest = (transfer: Transfer, begin: Machine, plain?: boolean,
 
     // A slow reply means asking again for a longer wait. If that is answered quickly, the first was only
     // late after a loss, and a third and last request goes back to the short one.
-    if (granted.utimeout && !timeout && serverWait !== 0 && roundTrip > SLOW_ROUND_TRIP === !serverWait) {
+    const isSlow = roundTrip > SLOW_ROUND_TRIP;
+    if (granted.utimeout && !timeout && serverWait !== 0 && isSlow === !serverWait) {
       transfer.transmit(header(ERROR, OPTION_REFUSED) + "\0");
       transfer.finish(0, REPLACED);
       return sendRequest(transfer, begin, false, serverWait ? 0 : 2 * roundTrip);

@@ -37,7 +37,8 @@ const partitions = (): (Partition & { isStorage: boolean })[] => {
 const firstHeader = (file: string): number | undefined => {
   // An ESP32 maps Storage wherever there is room, and its `getFree` is wrong, so only the table will do.
   if (name.startsWith("ESP32")) {
-    return (esp32StorageStart = esp32StorageStart || (partitions().find((entry) => entry.isStorage) || { address: 0 }).address);
+    return (esp32StorageStart =
+      esp32StorageStart || (partitions().find((entry) => entry.isStorage) || { address: 0 }).address);
   }
   const mapped = E.getAddressOf(storage.read(file), true);
   if (mapped) return (name.includes("8266") ? mapped % ESP8266_WINDOW : mapped) - FILE_HEADER_SIZE;

@@ -72,7 +72,10 @@ export const createFlash = ({ size, pageSize = 4096, base = 0, seed = 1 }: Flash
       const source = typeof data === "string" ? Buffer.from(data, "latin1") : data;
       if (address % WORD || source.length % WORD) throw new Error("a flash write must be whole, aligned words");
       const target = range(address, source.length);
-      operate(target, target.map((byte, i) => byte & source[i]));
+      operate(
+        target,
+        target.map((byte, i) => byte & source[i]),
+      );
     },
   };
   return flash;

@@ -59,7 +59,8 @@ const updateSimulatedBoard = async (): Promise<void> => {
     files: { "settings.json": JSON.stringify(settings), ".bootcde": app },
   });
 
-  const say = (line: string): void => console.log(`  ${(network.clock.now() / 1000).toFixed(0).padStart(5)} s  ${line}`);
+  const say = (line: string): void =>
+    console.log(`  ${(network.clock.now() / 1000).toFixed(0).padStart(5)} s  ${line}`);
   board.on("print", say).on("stop", (cause) => {
     say(`-- ${cause === "power" ? "power cut" : cause} --`);
     network.clock.setTimeout(board.powerOn, BOOT_TIME);

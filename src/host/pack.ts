@@ -61,7 +61,11 @@ export const checkApplication = (bytes: Buffer, name: string, warn?: PackOptions
 };
 
 /** Signs `payload` as it is. */
-export const seal = (payload: Buffer, kind: number, { version, key, board = "" }: Omit<PackOptions, "name">): Buffer => {
+export const seal = (
+  payload: Buffer,
+  kind: number,
+  { version, key, board = "" }: Omit<PackOptions, "name">,
+): Buffer => {
   const digest = createDigester(sha256)(payload.toString("latin1"), true);
   const header = writeHeader(sha256, key, { kind, version, size: payload.length, board, digest });
   return Buffer.concat([Buffer.from(header, "latin1"), payload]);

@@ -12,5 +12,7 @@ export const packagePath = (...parts: string[]): string => {
 /** The built board modules, by the names under which they are stored. */
 export const readBoardModules = (): Record<string, Buffer> => {
   const directory = packagePath("dist", "espruino");
-  return Object.fromEntries(readdirSync(directory).map((file) => [basename(file, ".js"), readFileSync(join(directory, file))]));
+  return Object.fromEntries(
+    readdirSync(directory).map((file) => [basename(file, ".js"), readFileSync(join(directory, file))]),
+  );
 };

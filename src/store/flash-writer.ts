@@ -2,7 +2,7 @@ import { wholeToBinary } from "#platform";
 import type { Binary, Flash } from "../../hal/hal.js";
 import { failure } from "../errors.js";
 
-export const FLASH_WORD = 4;
+const FLASH_WORD = 4;
 
 export const readFlash = (flash: Flash, address: number, length: number): Binary =>
   wholeToBinary(flash.read(length, address));

@@ -42,7 +42,11 @@ const readTable = (core: Core): Table => {
   const partitions = device.board.partitions();
   const find = (type: number, subtype: number): Partition | undefined =>
     partitions.find((entry) => entry.type === type && entry.subtype === subtype);
-  const table = { factory: find(APP, FACTORY_SUBTYPE), otadata: find(DATA, OTADATA_SUBTYPE), slots: [] as Partition[] } as Table;
+  const table = {
+    factory: find(APP, FACTORY_SUBTYPE),
+    otadata: find(DATA, OTADATA_SUBTYPE),
+    slots: [] as Partition[],
+  } as Table;
   const slots = table.slots;
   while (slots.length < MAX_OTA_SLOTS && find(APP, FIRST_OTA_SUBTYPE + slots.length)) {
     slots.push(find(APP, FIRST_OTA_SUBTYPE + slots.length)!);
@@ -65,7 +69,9 @@ const readTable = (core: Core): Table => {
 };
 
 const runningChipId = (core: Core, table: Table): number =>
-  chipIdOf(readFlash(core.device.board.flash, (table.slots[table.running] || table.factory).address, IMAGE_HEADER_SIZE));
+  chipIdOf(
+    readFlash(core.device.board.flash, (table.slots[table.running] || table.factory).address, IMAGE_HEADER_SIZE),
+  );
 
 const noteVersion = (core: Core, table: Table, version: number, restart?: boolean): void => {
   const known = core.device.state.firmware || { slots: [], highest: 0 };

@@ -38,7 +38,10 @@ export const boot = (device: Device): Binary | undefined => {
   const reject = (reason: string): void => {
     const version = device.state.staged!.version;
     // Only characters that take one byte in JSON, so that the record has room.
-    const plain = reason.substr(0, MAX_REASON).replace(/[^ -~]/g, "?").replace(/["\\]/g, "'");
+    const plain = reason
+      .substr(0, MAX_REASON)
+      .replace(/[^ -~]/g, "?")
+      .replace(/["\\]/g, "'");
     device.onTrial = false;
     adopt({ staged: undefined, tried: false, failed: version, error: "version " + version + " " + plain });
   };

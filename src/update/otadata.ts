@@ -28,9 +28,10 @@ const sequences = (core: Core, table: Table): number[] =>
 const slotOf = (table: Table, sequence: number): number => (sequence ? (sequence - 1) % table.slots.length : -1);
 
 const writeEntry = (core: Core, table: Table, sector: number, sequence: number, crc: number): void =>
-  core.createFlashWriter(core.device.board.flash, table.otadata.address + sector * SECTOR_SIZE)(
-    u32(sequence) + "\xff".repeat(CRC_AT - 4) + u32(crc),
-  );
+  core.createFlashWriter(
+    core.device.board.flash,
+    table.otadata.address + sector * SECTOR_SIZE,
+  )(u32(sequence) + "\xff".repeat(CRC_AT - 4) + u32(crc));
 
 /** The slot that the bootloader would try, or -1 for the factory image. */
 export const selectedSlot = (core: Core, table: Table): number => {

@@ -103,6 +103,7 @@ export const readHeader = (sha256: Sha256, key: string, bytes: Binary): Header =
 export const createDigestChecker = (sha256: Sha256, header: Header): FlashWriter => {
   const add = createDigester(sha256);
   return (bytes, isLast) => {
-    if (add(bytes, isLast) !== header.digest && isLast) throw failure("the package's contents do not match its digest", EBADMSG);
+    if (add(bytes, isLast) !== header.digest && isLast)
+      throw failure("the package's contents do not match its digest", EBADMSG);
   };
 };

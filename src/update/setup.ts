@@ -57,7 +57,8 @@ export const setup = (core: Core, options: SetupOptions): void => {
   // A write that does not fit would compact, and a power cut during that can wipe every file.
   if (needed > room.freeBytes) {
     const remedy = needed > room.freeBytes + room.trashBytes ? "use a smaller slotSize" : "run Storage.compact() first";
-    const message = "no room in Storage: " + needed + " bytes are needed and " + room.freeBytes + " are free; " + remedy;
+    const message =
+      "no room in Storage: " + needed + " bytes are needed and " + room.freeBytes + " are free; " + remedy;
     throw failure(message, TFTPC_BUFFER_OVERFLOW);
   }
 

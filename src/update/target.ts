@@ -40,7 +40,11 @@ export const demandNoTrial = (device: Device): void => {
 };
 
 /** Visits `size` bytes a chunk at a time, until `visit` returns true. Timers and Wi-Fi run in between. */
-export const eachChunk = (board: Board, size: number, visit: (offset: number, length: number) => unknown): Promise<void> =>
+export const eachChunk = (
+  board: Board,
+  size: number,
+  visit: (offset: number, length: number) => unknown,
+): Promise<void> =>
   new Promise((resolve, reject) => {
     let offset = 0;
     const step = (): void => {

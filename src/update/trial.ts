@@ -32,7 +32,13 @@ export const confirmTrial = (core: Core): boolean => {
   const device = core.device;
   const state = device.state;
   if (!device.onTrial) return false;
-  core.save(device, { active: state.staged, previous: state.active, staged: undefined, tried: false, error: undefined });
+  core.save(device, {
+    active: state.staged,
+    previous: state.active,
+    staged: undefined,
+    tried: false,
+    error: undefined,
+  });
   device.onTrial = false;
   device.board.system.enableWatchdog(state.watchdogSeconds || DEFAULT_WATCHDOG_SECONDS, true);
   return true;

@@ -28,7 +28,8 @@ export interface Follower {
 
 /** A DATA packet is described by its length on the wire, however little of it was captured. */
 const decodeDatagram = ({ payload, length }: UdpDatagram): Decoded => {
-  const isCutData = payload.length < length && payload.length >= TFTP_HEADER_SIZE && payload.readUInt16BE(0) === Opcode.DATA;
+  const isCutData =
+    payload.length < length && payload.length >= TFTP_HEADER_SIZE && payload.readUInt16BE(0) === Opcode.DATA;
   return decode(isCutData ? Buffer.concat([payload], length) : payload);
 };
 
@@ -57,7 +58,8 @@ export const createFollower = (): Follower => {
     const flow = fromClient ? outgoing : incoming;
     if (!flow || !packet) return [flow];
     if (!fromClient) flow.server ??= from;
-    if (flow.server !== (fromClient ? to : from)) return flow.transfer.hasEnded() && packet.opcode !== Opcode.ERROR ? [] : [flow, "another port"];
+    if (flow.server !== (fromClient ? to : from))
+      return flow.transfer.hasEnded() && packet.opcode !== Opcode.ERROR ? [] : [flow, "another port"];
     return [flow, flow.transfer.add(packet, length, fromClient)];
   };
 
@@ -72,6 +74,9 @@ export const createFollower = (): Follower => {
       return `#${flow?.number ?? "-"} ${from} -> ${to} ${formatDecoded(decoded)}${remark ? `  [${remark}]` : ""}`;
     },
     summaries: () =>
-      flows.map(({ number, client, server, listener, transfer }) => `#${number} ${client} with ${server ?? listener}, ${transfer.summary()}`),
+      flows.map(
+        ({ number, client, server, listener, transfer }) =>
+          `#${number} ${client} with ${server ?? listener}, ${transfer.summary()}`,
+      ),
   };
 };

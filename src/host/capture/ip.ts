@@ -60,7 +60,7 @@ const findUdp = (packet: Buffer): [Buffer, Buffer, Buffer] | undefined => {
     return [packet.subarray(12, 16), packet.subarray(16, 20), packet.subarray((packet[0] & 15) * 4)];
   }
   if (packet[0] >> 4 !== 6) return;
-  for (let next = packet[6], at = IPV6_HEADER; at + UDP_HEADER <= packet.length; ) {
+  for (let next = packet[6], at = IPV6_HEADER; at + UDP_HEADER <= packet.length;) {
     if (next === UDP) return [packet.subarray(8, 24), packet.subarray(24, 40), packet.subarray(at)];
     const isFirstFragment = next === IPV6_FRAGMENT && !(packet.readUInt16BE(at + 2) >> 3);
     if (!isFirstFragment && !IPV6_OPTIONS.includes(next)) return;

@@ -75,7 +75,7 @@ export async function* readPcap(input: AsyncIterable<Buffer>, name: string): Asy
   let buffered: Buffer = Buffer.alloc(0);
   /** The next `length` bytes, or fewer at the end. */
   const take = async (length: number): Promise<Buffer> => {
-    for (let next; buffered.length < length && !(next = await chunks.next()).done; ) {
+    for (let next; buffered.length < length && !(next = await chunks.next()).done;) {
       buffered = Buffer.concat([buffered, next.value]);
     }
     const taken = buffered.subarray(0, length);
@@ -90,7 +90,8 @@ export async function* readPcap(input: AsyncIterable<Buffer>, name: string): Asy
     const ticksPerSecond = header[read](0) === NANOSECONDS ? 1e9 : 1e6;
     const linkType = header[read](20) & 0xffff;
     const unwrap = LINK_TYPES[linkType];
-    if (!unwrap) throw new InputError(`${name}: link type ${linkType} is not supported; capture with \`tcpdump -i any\``);
+    if (!unwrap)
+      throw new InputError(`${name}: link type ${linkType} is not supported; capture with \`tcpdump -i any\``);
 
     for (let count = 0; ; count++) {
       const record = await take(RECORD_HEADER);

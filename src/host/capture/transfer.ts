@@ -58,7 +58,10 @@ export const observeTransfer = (request: RequestPacket): ObservedTransfer => {
     bytes += length;
     if (length < blockSize) last = count;
     if (hole) {
-      const rest: typeof missing = [[hole[0], count - 1], [count + 1, hole[1]]];
+      const rest: typeof missing = [
+        [hole[0], count - 1],
+        [count + 1, hole[1]],
+      ];
       missing = [...missing.filter((range) => range !== hole), ...rest.filter(([first, end]) => first <= end)];
       return "fills a gap";
     }
@@ -94,8 +97,15 @@ export const observeTransfer = (request: RequestPacket): ObservedTransfer => {
   };
 
   const summary = (): string => {
-    const unseen = missing.reduce((sum, [first, end]) => sum + (first === end && end % NUMBERS === 0 ? 0 : end - first + 1), 0);
-    const unfinished = last ? "the last block was not acknowledged" : highest || sawOack || acknowledged === 0 ? "unfinished" : "unanswered";
+    const unseen = missing.reduce(
+      (sum, [first, end]) => sum + (first === end && end % NUMBERS === 0 ? 0 : end - first + 1),
+      0,
+    );
+    const unfinished = last
+      ? "the last block was not acknowledged"
+      : highest || sawOack || acknowledged === 0
+        ? "unfinished"
+        : "unanswered";
     const counts = [plural(bytes, "byte"), plural(retransmissions, "retransmission"), plural(gaps, "gap")];
     if (unseen) counts.push(`${plural(unseen, "block")} never seen`);
     return `${isRead ? "read" : "write"} ${quote(request.file)}: ${counts.join(", ")}; ${ending ?? unfinished}`;

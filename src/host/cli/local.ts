@@ -29,7 +29,10 @@ const reporting =
 const streamSink = (stream: Writable): Sink => {
   // The callback of each write reports it.
   stream.on("error", () => {});
-  return { write: (data) => new Promise((resolve, reject) => stream.write(data, (error) => (error ? reject(error) : resolve(0)))) };
+  return {
+    write: (data) =>
+      new Promise((resolve, reject) => stream.write(data, (error) => (error ? reject(error) : resolve(0)))),
+  };
 };
 
 const sinkFor = (path: string): Sink => {
@@ -63,7 +66,8 @@ export const openInput = async (path: string): Promise<FileSource> => {
   try {
     // A file in /proc has contents, and a size of 0.
     const stats = path === "-" ? undefined : fs.statSync(path);
-    const source = stats?.isFile() && stats.size ? fileSource(path) : await spool(stats ? fs.createReadStream(path) : process.stdin);
+    const source =
+      stats?.isFile() && stats.size ? fileSource(path) : await spool(stats ? fs.createReadStream(path) : process.stdin);
     return { ...source, read: reporting("read", source.read) };
   } catch (error) {
     throw new FileError(`cannot read ${path}: ${causeOf(error)}`);

@@ -45,10 +45,14 @@ const helpFor = (name: string): string[] => {
 const printHelp = (sections: string[]): void => void process.stdout.write([...sections, EXIT_HELP].join("\n\n") + "\n");
 
 const main = async ([name, ...args]: string[]): Promise<void> => {
-  if (["--help", "-h", "help"].includes(name)) return printHelp(Object.hasOwn(COMMANDS, args[0]) ? helpFor(args[0]) : overview());
-  if (["--version", "-v"].includes(name)) return console.log(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version);
+  if (["--help", "-h", "help"].includes(name))
+    return printHelp(Object.hasOwn(COMMANDS, args[0]) ? helpFor(args[0]) : overview());
+  if (["--version", "-v"].includes(name))
+    return console.log(JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version);
   if (!Object.hasOwn(COMMANDS, name)) {
-    throw usageError(`${name ? `unknown command ${name}` : "no command"}; there are ${Object.keys(COMMANDS).join(", ")}, and --help`);
+    throw usageError(
+      `${name ? `unknown command ${name}` : "no command"}; there are ${Object.keys(COMMANDS).join(", ")}, and --help`,
+    );
   }
   const command = COMMANDS[name];
   const { values, positionals } = parseFlags(command, args);

@@ -64,6 +64,8 @@ export const pack: Command = {
     }
     const bytes = packBytes(input, { name, version, key, board, warn: (message) => warn(`warning: ${message}`) });
     await publish(output, bytes);
-    process.stdout.write(`${output}: version ${version}, ${bytes.length - HEADER_SIZE} bytes, for ${board ?? "any board"}\n`);
+    process.stdout.write(
+      `${output}: version ${version}, ${bytes.length - HEADER_SIZE} bytes, for ${board ?? "any board"}\n`,
+    );
   },
 };

@@ -17,17 +17,24 @@ const OVERRIDES: Record<string, Overriding> = {
   port: { key: "network.listen_port", value: "N", parse: number, help: "the port (default 69; 0 takes a free one)" },
   write: { key: "security.write_enabled", help: "accept uploads of new files" },
   overwrite: { key: "security.overwrite_enabled", help: "let an upload replace a file" },
-  "allow-clients": { key: "security.allowed_clients", value: "LIST", parse: list, help: "addresses and CIDR ranges, with commas" },
+  "allow-clients": {
+    key: "security.allowed_clients",
+    value: "LIST",
+    parse: list,
+    help: "addresses and CIDR ranges, with commas",
+  },
   "max-file-size": { key: "security.max_file_size", value: "N", parse: number, help: "in bytes (default 1 GiB)" },
   "log-level": { key: "logging.level", value: "LEVEL", help: "debug, info (the default), warning, error or fatal" },
 };
 
 const overridesOf = (root: string | undefined, values: Values): Partial<Config> => {
-  const overrides: Record<string, unknown> = root === undefined ? {} : { "filesystem.root_directory": root && resolve(root) };
+  const overrides: Record<string, unknown> =
+    root === undefined ? {} : { "filesystem.root_directory": root && resolve(root) };
   for (const [name, { key, parse }] of Object.entries(OVERRIDES)) {
     if (values[name] === undefined) continue;
     overrides[key] = parse ? parse(text(values, name)!) : values[name];
-    if (!RULES[key].accepts(overrides[key])) throw usageError(`--${name} must be ${RULES[key].expected}, not ${values[name]}`);
+    if (!RULES[key].accepts(overrides[key]))
+      throw usageError(`--${name} must be ${RULES[key].expected}, not ${values[name]}`);
   }
   return overrides;
 };
@@ -58,11 +65,16 @@ const listenAll = async (server: Server, config: Config, log: Log): Promise<void
     log.at("INFO", `listening on ${formatEndpoint(where)}, serving ${config["filesystem.root_directory"]} ${access}`);
   announce(local);
   // A machine without IPv6 is no reason not to serve IPv4.
-  for (const address of others) await server.listen(local.port, address).then(announce, (error) => log.at("WARNING", error.message));
+  for (const address of others)
+    await server.listen(local.port, address).then(announce, (error) => log.at("WARNING", error.message));
 };
 
 const report = (server: Server, log: Log): void => {
-  log.report(`statistics ${Object.entries(server.stats()).map((entry) => entry.join("=")).join(" ")}`);
+  log.report(
+    `statistics ${Object.entries(server.stats())
+      .map((entry) => entry.join("="))
+      .join(" ")}`,
+  );
   server.transfers().forEach((transfer) => log.report(`active ${describeTransfer(transfer)}`));
 };
 
@@ -80,7 +92,8 @@ export const serve: Command = {
     const overrides = overridesOf(root, values);
     const load = (): Config => loadConfig(text(values, "config"), overrides);
     const config = load();
-    if (values.check) return void process.stdout.write(`the config is valid: ${JSON.stringify(config, undefined, 2)}\n`);
+    if (values.check)
+      return void process.stdout.write(`the config is valid: ${JSON.stringify(config, undefined, 2)}\n`);
 
     let log = logOf(config);
     const server = createServerWith(tappedBind(values), optionsOf(config, log));
@@ -90,7 +103,9 @@ export const serve: Command = {
         const next = load();
         server.configure(optionsOf(next, logOf(next)));
         log = logOf(next);
-        const moved = (Object.keys(next) as Key[]).filter((key) => key.startsWith("network.") && next[key] !== config[key]);
+        const moved = (Object.keys(next) as Key[]).filter(
+          (key) => key.startsWith("network.") && next[key] !== config[key],
+        );
         if (moved.length) log.at("WARNING", `a change of ${moved.join(", ")} needs a restart`);
         log.at("INFO", "reloaded the config");
       } catch (error) {

@@ -10,7 +10,18 @@ import { EINVAL } from "../../errors.js";
 import type { Client, ClientOptions, TftpError } from "../../types.js";
 import { MAX_BLOCK_SIZE, MAX_WORD, MIN_BLOCK_SIZE } from "../../wire.js";
 import { onFile } from "../input.js";
-import { type Command, CommandError, EXIT, type Flag, TAP_FLAGS, tappedBind, text, usageError, type Values, wholeNumber } from "./command.js";
+import {
+  type Command,
+  CommandError,
+  EXIT,
+  type Flag,
+  TAP_FLAGS,
+  tappedBind,
+  text,
+  usageError,
+  type Values,
+  wholeNumber,
+} from "./command.js";
 import { LOCAL_FAILURE, openInput, openOutput } from "./local.js";
 import { createProgressBar } from "./progress.js";
 import { parseUrl, type TftpUrl } from "./url.js";
@@ -30,7 +41,10 @@ const FLAGS: Record<string, Flag> = {
   "block-size": { value: "N", help: `bytes in a block (default ${TFTP_BLOCK_SIZE})` },
   window: { value: "N", help: "blocks sent for each ACK (default 4)" },
   timeout: { value: "TIME", help: "a fixed wait before a resend, in seconds or like 250ms (default: adaptive)" },
-  retries: { value: "N", help: `resends of one packet (default: ${RETRIES_WITH_TIMEOUT} with --timeout, else for 30 s)` },
+  retries: {
+    value: "N",
+    help: `resends of one packet (default: ${RETRIES_WITH_TIMEOUT} with --timeout, else for 30 s)`,
+  },
   plain: { help: "send no options, as in RFC 1350" },
   "any-address": { help: "accept a reply from another address of the server" },
   quiet: { short: "q", help: "print nothing but errors" },
@@ -68,7 +82,12 @@ const planOf = ({ host, port, mode: urlMode }: TftpUrl, values: Values): Plan =>
   return { mode, options };
 };
 
-const perform = async (options: ClientOptions, values: Values, name: string, start: (client: Client) => Promise<number>): Promise<void> => {
+const perform = async (
+  options: ClientOptions,
+  values: Values,
+  name: string,
+  start: (client: Client) => Promise<number>,
+): Promise<void> => {
   const bar = process.stderr.isTTY && !values.quiet && !values.trace ? createProgressBar(process.stderr) : undefined;
   const client = createClient({ ...options, hal: createNodeHal(tappedBind(values)), progress: bar?.update });
   let interruption: (typeof SIGNALS)[number] | undefined;

@@ -41,11 +41,27 @@ var whole = ${JSON.stringify(expected)}.every(function (file) {
 if (whole) { ${SAY_DONE}; setTimeout("E.reboot()", 1500); }`;
 };
 
-const runOnBoard = async (directory: string, port: string, flags: string[], code: string, fault: string): Promise<void> => {
+const runOnBoard = async (
+  directory: string,
+  port: string,
+  flags: string[],
+  code: string,
+  fault: string,
+): Promise<void> => {
   writeFileSync(join(directory, "step.js"), code);
   // Given a description of the board, the tool does not look for one on the web.
   writeFileSync(join(directory, "board.json"), JSON.stringify({ info: { builtin_modules: ["Storage"] } }));
-  const connection = ["--no-ble", "-p", port, "-b", BAUD_RATE, "--board", "board.json", "--config", "RESET_BEFORE_SEND=false"];
+  const connection = [
+    "--no-ble",
+    "-p",
+    port,
+    "-b",
+    BAUD_RATE,
+    "--board",
+    "board.json",
+    "--config",
+    "RESET_BEFORE_SEND=false",
+  ];
   const args = ["--yes", TOOL, ...connection, ...flags, "step.js"];
   const shell = process.platform === "win32";
   const tool = spawn("npx", args, { cwd: directory, stdio: ["ignore", "pipe", "inherit"], shell, timeout: PATIENCE });
@@ -67,7 +83,14 @@ const filesFor = (values: Values): Record<string, Buffer> => {
   if (!file) throw usageError("--url names no file");
   const ssid = app.startsWith("esp") && EXAMPLES.includes(app) ? required(values, "wifi") : text(values, "wifi");
   const updates = app === "esp32" || values["key-file"] !== undefined;
-  const settings = { ssid, password: text(values, "password"), host, port, file, key: updates ? readKey(values) : undefined };
+  const settings = {
+    ssid,
+    password: text(values, "password"),
+    host,
+    port,
+    file,
+    key: updates ? readKey(values) : undefined,
+  };
   const modules = readBoardModules();
   return {
     // Small boards have no room for modules that they will not use.
@@ -87,7 +110,9 @@ export const upload: Command = {
     "key-file": { value: "FILE", help: "the key from keygen, for a board that updates itself" },
     app: { value: "FILE", help: `your application, or an example: ${EXAMPLES.join(", ")} (default esp32)` },
   },
-  examples: ["upload /dev/ttyUSB0 --wifi Workshop --password secret --url tftp://192.0.2.10:6969/app.pkg --key-file fleet.key"],
+  examples: [
+    "upload /dev/ttyUSB0 --wifi Workshop --password secret --url tftp://192.0.2.10:6969/app.pkg --key-file fleet.key",
+  ],
   async run([port], values) {
     const files = filesFor(values);
     const directory = mkdtempSync(join(tmpdir(), "espruino-tftp-"));
@@ -98,7 +123,13 @@ export const upload: Command = {
         return ["--storage", `${name}:${index}`];
       });
       await runOnBoard(directory, port, [], CLEAR, "the board did not answer");
-      await runOnBoard(directory, port, stores, checkAndRestart(files), "the files did not arrive whole; is Storage full?");
+      await runOnBoard(
+        directory,
+        port,
+        stores,
+        checkAndRestart(files),
+        "the files did not arrive whole; is Storage full?",
+      );
     } finally {
       rmSync(directory, { recursive: true, force: true });
     }

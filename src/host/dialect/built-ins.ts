@@ -29,14 +29,18 @@ export const MISSING_METHODS = words(`
 
 export const findMissingBuiltIns = (program: Program, uses: Use[]): Finding[] => {
   const findings: Finding[] = [];
-  const report = (at: number, name: string): unknown => findings.push({ at, message: `Espruino has no ${name}`, fatal: false });
-  const globals = new Map(uses.filter(({ binding }) => !binding).map(({ identifier }) => [identifier.start, identifier.name]));
+  const report = (at: number, name: string): unknown =>
+    findings.push({ at, message: `Espruino has no ${name}`, fatal: false });
+  const globals = new Map(
+    uses.filter(({ binding }) => !binding).map(({ identifier }) => [identifier.start, identifier.name]),
+  );
   for (const [at, name] of globals) if (MISSING_GLOBALS.includes(name)) report(at, name);
 
   simple(program, {
     MemberExpression({ object, property, computed }) {
       if (computed || property.type !== "Identifier" || object.type !== "Identifier") return;
-      const isMissing = Object.hasOwn(MISSING_STATICS, object.name) && MISSING_STATICS[object.name].includes(property.name);
+      const isMissing =
+        Object.hasOwn(MISSING_STATICS, object.name) && MISSING_STATICS[object.name].includes(property.name);
       if (isMissing && globals.has(object.start)) report(object.start, `${object.name}.${property.name}`);
     },
     CallExpression({ callee }) {

@@ -69,7 +69,11 @@ export const findMissingSyntax = (program: Program): Finding[] => {
     const feature = missingFeature(node);
     if (feature) findings.push({ at: node.start, message: `Espruino has no ${feature}`, fatal: true });
     if (node.type === "Literal" && node.regex && isMisreadRegex(node.regex)) {
-      findings.push({ at: node.start, message: `Espruino does not match ${node.raw} as JavaScript does`, fatal: false });
+      findings.push({
+        at: node.start,
+        message: `Espruino does not match ${node.raw} as JavaScript does`,
+        fatal: false,
+      });
     }
   });
   return findings;

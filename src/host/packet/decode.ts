@@ -48,7 +48,8 @@ export const decode = (bytes: Uint8Array): Decoded => {
   const opcode = word(head, 0);
   if (opcode === Opcode.RRQ || opcode === Opcode.WRQ) return decodeRequest(opcode, bytes);
   if (opcode === Opcode.OACK) return withOptions(stringsOf(bytes, 2), (options) => ({ opcode, options }));
-  if (opcode !== Opcode.DATA && opcode !== Opcode.ACK && opcode !== Opcode.ERROR) return invalid(`unknown opcode ${opcode}`);
+  if (opcode !== Opcode.DATA && opcode !== Opcode.ACK && opcode !== Opcode.ERROR)
+    return invalid(`unknown opcode ${opcode}`);
 
   if (head.length < TFTP_HEADER_SIZE) return incomplete("the header is cut short");
   const number = word(head, 2);

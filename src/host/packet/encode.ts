@@ -33,7 +33,10 @@ export const toDatagram = (packet: Packet): Binary => {
     }
     case Opcode.DATA: {
       const { opcode, block, data } = packet;
-      demand(ArrayBuffer.isView(data) && data.length <= MAX_BLOCK_SIZE, `data: it must be up to ${MAX_BLOCK_SIZE} bytes`);
+      demand(
+        ArrayBuffer.isView(data) && data.length <= MAX_BLOCK_SIZE,
+        `data: it must be up to ${MAX_BLOCK_SIZE} bytes`,
+      );
       return numbered(opcode, block, "block") + toBinary(data, 0, data.length);
     }
     case Opcode.ACK:
@@ -52,7 +55,10 @@ export const encode = (packet: Packet, target?: Uint8Array): Uint8Array => {
   const datagram = toDatagram(packet);
   const bytes = target ?? new Uint8Array(datagram.length);
   if (bytes.length < datagram.length) {
-    throw failure(`the packet needs ${datagram.length} bytes, and the buffer has ${bytes.length}`, TFTPC_BUFFER_OVERFLOW);
+    throw failure(
+      `the packet needs ${datagram.length} bytes, and the buffer has ${bytes.length}`,
+      TFTPC_BUFFER_OVERFLOW,
+    );
   }
   copyInto(bytes, datagram);
   return bytes.subarray(0, datagram.length);

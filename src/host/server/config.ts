@@ -38,7 +38,11 @@ interface Rule {
 
 const isPath = (value: unknown): boolean => isString(value) && value !== "" && !value.includes("\0");
 
-const flag = (fallback: boolean): Rule => ({ expected: "true or false", accepts: (value) => typeof value === "boolean", fallback });
+const flag = (fallback: boolean): Rule => ({
+  expected: "true or false",
+  accepts: (value) => typeof value === "boolean",
+  fallback,
+});
 
 const count = ([least, most]: readonly [number, number], fallback?: number): Rule => ({
   expected: `a whole number from ${least} to ${most}`,
@@ -53,7 +57,11 @@ const list = (what: string, accepts: Rule["accepts"]): Rule => ({
 });
 
 export const RULES: Record<Key, Rule> = {
-  "network.listen_address": { expected: "a numeric address", accepts: (value) => isString(value) && isIP(value) > 0, fallback: "0.0.0.0" },
+  "network.listen_address": {
+    expected: "a numeric address",
+    accepts: (value) => isString(value) && isIP(value) > 0,
+    fallback: "0.0.0.0",
+  },
   "network.listen_port": count([0, MAX_WORD], DEFAULT_PORT),
   "network.ipv6_enabled": flag(true),
   "filesystem.root_directory": { expected: "a path", accepts: isPath },
@@ -99,12 +107,16 @@ const readConfigFile = (path: string): Partial<Config> => {
   const values: Record<string, unknown> = {};
   for (const [section, members] of Object.entries(json)) {
     const known = KEYS.filter((key) => key.startsWith(section + "."));
-    if (!known.length) throw mistake(`unknown key ${section}; the sections are ${[...new Set(KEYS.map((key) => key.split(".")[0]))].join(", ")}`);
+    if (!known.length)
+      throw mistake(
+        `unknown key ${section}; the sections are ${[...new Set(KEYS.map((key) => key.split(".")[0]))].join(", ")}`,
+      );
     if (!isObject(members)) throw mistake(`${section} must be an object`);
     for (const [name, value] of Object.entries(members)) {
       const key = `${section}.${name}` as Key;
       if (!known.includes(key)) throw mistake(`unknown key ${key}; there are ${known.join(", ")}`);
-      if (!RULES[key].accepts(value)) throw mistake(`${key} must be ${RULES[key].expected}, not ${JSON.stringify(value)}`);
+      if (!RULES[key].accepts(value))
+        throw mistake(`${key} must be ${RULES[key].expected}, not ${JSON.stringify(value)}`);
       values[key] = value;
     }
   }

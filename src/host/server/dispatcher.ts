@@ -21,7 +21,14 @@ export interface Dispatcher extends Pick<Server, "configure" | "stats" | "transf
 export const createDispatcher = (options: ServerOptions): Dispatcher => {
   let settings = toSettings(options);
   const active = new Map<string, Session & { describe(): ActiveTransfer }>();
-  const totals: Omit<Statistics, "active"> = { completed: 0, probed: 0, refused: 0, failed: 0, bytesSent: 0, bytesReceived: 0 };
+  const totals: Omit<Statistics, "active"> = {
+    completed: 0,
+    probed: 0,
+    refused: 0,
+    failed: 0,
+    bytesSent: 0,
+    bytesReceived: 0,
+  };
   /** The latest uploads, whose sockets may still linger. */
   const uploads: Session[] = [];
   const drainers: (() => void)[] = [];
@@ -48,7 +55,11 @@ export const createDispatcher = (options: ServerOptions): Dispatcher => {
       demandSize(request.size, settings.maxFileSize);
     }
     const startedAt = hal.now();
-    const describe = (): ActiveTransfer => ({ ...request, bytes: session.bytes(), milliseconds: hal.now() - startedAt });
+    const describe = (): ActiveTransfer => ({
+      ...request,
+      bytes: session.bytes(),
+      milliseconds: hal.now() - startedAt,
+    });
     const session = startSession(hal, settings, request, terms, (ending) => {
       active.delete(key);
       if (request.type === "write" && uploads.push(session) > settings.maxTransfers) uploads.shift()!.abort();

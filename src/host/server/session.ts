@@ -55,7 +55,8 @@ export const startSession = (
   const endingOf = (error: Failure | false): Ending => {
     if (!error) return { outcome: "completed" };
     // Boot ROMs end a probe with ERROR 0 as well, but only in answer to the options.
-    const isProbe = error.wireCode === OPTION_REFUSED || (error.wireCode === NOT_DEFINED && link.doneBytes === undefined);
+    const isProbe =
+      error.wireCode === OPTION_REFUSED || (error.wireCode === NOT_DEFINED && link.doneBytes === undefined);
     if (isProbe && link.peerText !== undefined && !link.doneBytes) return { outcome: "probed" };
     const reason = error.cause === undefined ? error.message : `${error.message}: ${messageOf(error.cause)}`;
     const isFault = error.cause !== undefined && error.wireCode === NOT_DEFINED;
@@ -95,7 +96,8 @@ export const startSession = (
     resource = await settings.handler({ ...request });
     if (link.isOver) return release(true);
     const job = { link, request, granted: terms.granted, maxFileSize: settings.maxFileSize };
-    const machine = request.type === "read" ? serveRead(job, resource as Content) : await serveWrite(job, resource as Sink);
+    const machine =
+      request.type === "read" ? serveRead(job, resource as Content) : await serveWrite(job, resource as Sink);
     // An abort while the sink was opening came too early to undo that.
     if (link.isOver) return release(true);
     unanswered = machine;

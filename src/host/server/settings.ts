@@ -52,5 +52,9 @@ export const toSettings = (options: ServerOptions): Settings => {
     limits[name] = options[name] ?? limits[name];
     demand(isCount(limits[name], least, most), `${name}: it must be from ${least} to ${most}`);
   }
-  return { ...options, ...limits, isAllowed: options.allowClients ? createAllowList(options.allowClients) : () => true };
+  return {
+    ...options,
+    ...limits,
+    isAllowed: options.allowClients ? createAllowList(options.allowClients) : () => true,
+  };
 };

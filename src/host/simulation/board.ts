@@ -55,6 +55,7 @@ export const createBoard = ({ model, hal, hangsAfter, seed, serial = "1", files 
   });
 
   if (model.partitions) flash.bytes.set(partitionTable(model.partitions), PARTITION_TABLE);
-  for (const [name, contents] of Object.entries({ ...files, ...readBoardModules() })) board.storage.write(name, contents);
+  for (const [name, contents] of Object.entries({ ...files, ...readBoardModules() }))
+    board.storage.write(name, contents);
   return board;
 };

@@ -74,7 +74,12 @@ export const createRuntime = (hardware: Hardware): Runtime => {
     });
 
   /** As on Espruino, an id is one more than the highest in use, so a stale one may name another's timer. */
-  const setTimer = (callback: () => void, ms: number, repeats: boolean, id = Math.max(0, ...timers.keys()) + 1): number => {
+  const setTimer = (
+    callback: () => void,
+    ms: number,
+    repeats: boolean,
+    id = Math.max(0, ...timers.keys()) + 1,
+  ): number => {
     const fire = (): void => {
       if (repeats) setTimer(callback, ms, true, id);
       else timers.delete(id);
@@ -154,7 +159,9 @@ export const createRuntime = (hardware: Hardware): Runtime => {
     dgram,
     Storage: storage,
     Flash: { ...flash, getFree: () => [{ addr: model.flash.base, length: model.flash.size }] },
-    crypto: model.hasSha256 ? { SHA256: (data: string) => realm.bytes(Buffer.from(sha256(toBinary(data)), "latin1")).buffer } : {},
+    crypto: model.hasSha256
+      ? { SHA256: (data: string) => realm.bytes(Buffer.from(sha256(toBinary(data)), "latin1")).buffer }
+      : {},
     ...(model.network && { [model.network]: networks[model.network] }),
   };
   const modules = new Map<string, { exports: unknown }>();
@@ -166,7 +173,10 @@ export const createRuntime = (hardware: Hardware): Runtime => {
       if (!code) throw realm.error(`Module "${name}" not found`);
       const module = { exports: {} };
       modules.set(name, module);
-      (realm.evaluate(`(function (module, exports) {${code}\n})`) as (...args: unknown[]) => void)(module, module.exports);
+      (realm.evaluate(`(function (module, exports) {${code}\n})`) as (...args: unknown[]) => void)(
+        module,
+        module.exports,
+      );
     }
     return modules.get(name)!.exports;
   };

@@ -42,7 +42,8 @@ export const createStorage = (flash: Flash, start: number, length: number, onCom
     return { entries, free: end - at };
   };
 
-  const find = (name: string): Entry | undefined => scan().entries.find((entry) => entry.name === name.slice(0, NAME_SIZE));
+  const find = (name: string): Entry | undefined =>
+    scan().entries.find((entry) => entry.name === name.slice(0, NAME_SIZE));
 
   const getStats: Storage["getStats"] = () => {
     const { entries, free } = scan();
@@ -58,7 +59,9 @@ export const createStorage = (flash: Flash, start: number, length: number, onCom
   const compact = (): void => {
     onCompact();
     const { entries, free } = scan();
-    const kept = entries.filter(({ name }) => name).map(({ address, size }) => read(address - HEADER_SIZE, HEADER_SIZE + aligned(size)));
+    const kept = entries
+      .filter(({ name }) => name)
+      .map(({ address, size }) => read(address - HEADER_SIZE, HEADER_SIZE + aligned(size)));
     for (let at = start; at < end - free; at += flash.getPage(at)!.length) flash.erasePage(at);
     flash.write(Buffer.concat(kept), start);
   };
@@ -79,7 +82,10 @@ export const createStorage = (flash: Flash, start: number, length: number, onCom
     getStats,
     erase,
     compact,
-    list: () => scan().entries.map(({ name }) => name).filter(Boolean),
+    list: () =>
+      scan()
+        .entries.map(({ name }) => name)
+        .filter(Boolean),
     read(name, offset = 0, count = 0): Binary | undefined {
       const entry = find(name);
       if (!entry) return;
