@@ -8,6 +8,8 @@ export class InputError extends Error {}
 /** A local file cannot be read or written. */
 export class FileError extends Error {}
 
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
 /** An error's cause in words, without the system call and the path that Node adds. */
 export const causeOf = (error: unknown): string => {
   const { errno, message } = error as NodeJS.ErrnoException;

@@ -1,6 +1,6 @@
 // The `espruino-tftp` command.
 import { readFileSync } from "node:fs";
-import { FileError, InputError } from "../input.js";
+import { FileError, InputError, messageOf } from "../input.js";
 import { packagePath } from "../paths.js";
 import { type Command, CommandError, EXIT, parseFlags, usageError, warn } from "./command.js";
 import { decode } from "./decode.js";
@@ -78,6 +78,6 @@ for (const stream of [process.stdout, process.stderr]) {
 }
 
 main(process.argv.slice(2)).catch((error) => {
-  warn(error instanceof Error ? error.message : String(error));
+  warn(messageOf(error));
   process.exitCode = exitCodeOf(error);
 });

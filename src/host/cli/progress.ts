@@ -1,7 +1,7 @@
 const REDRAW_INTERVAL = 100;
 const BAR_WIDTH = 30;
 
-export const formatBytes = (bytes: number): string => {
+const formatBytes = (bytes: number): string => {
   const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), 3);
   return power ? `${(bytes / 1024 ** power).toFixed(1)} ${" KMG"[power]}iB` : `${Math.round(bytes)} B`;
 };

@@ -101,8 +101,9 @@ export const serve: Command = {
     process.on("SIGHUP", () => {
       try {
         const next = load();
-        server.configure(optionsOf(next, logOf(next)));
-        log = logOf(next);
+        const nextLog = logOf(next);
+        server.configure(optionsOf(next, nextLog));
+        log = nextLog;
         const moved = (Object.keys(next) as Key[]).filter(
           (key) => key.startsWith("network.") && next[key] !== config[key],
         );

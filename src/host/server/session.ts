@@ -5,6 +5,7 @@ import { type Link, openLink } from "../../link.js";
 import type { Machine } from "../../machine.js";
 import type { Sink } from "../../types.js";
 import { NOT_DEFINED, OPTION_REFUSED } from "../../wire.js";
+import { messageOf } from "../input.js";
 import { serveRead, serveWrite } from "./machines.js";
 import type { Terms } from "./negotiate.js";
 import { Refusal, throwAsRefusal } from "./refusal.js";
@@ -25,8 +26,6 @@ export interface Session {
   /** Also ends the lingering after an upload. */
   abort(): void;
 }
-
-const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 export const startSession = (
   hal: Hal,
