@@ -27,10 +27,13 @@ function schedule(seconds, next) {
   // Math.random can start from the same seed on every board. The serial number cannot.
   var spread = 0.5 + E.CRC32(getSerial() + getTime()) / 0x100000000;
   if (timer) clearTimeout(timer);
-  timer = setTimeout(function () {
-    timer = undefined;
-    next();
-  }, 1000 * seconds * spread);
+  timer = setTimeout(
+    function () {
+      timer = undefined;
+      next();
+    },
+    1000 * seconds * spread,
+  );
 }
 
 /** A release on trial has no time to back off. */
@@ -77,7 +80,7 @@ function step() {
       console.log("no update: " + error.message);
       // A link can die without an event.
       if (error.code === TIMED_OUT) isOnline = false;
-    }
+    },
   );
 }
 

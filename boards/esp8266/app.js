@@ -23,6 +23,6 @@ require("Wifi").connect(settings.ssid, { password: settings.password }, function
       if (error.message.includes("blksize")) {
         console.log("An ESP8266 cannot receive 512-byte blocks. Use a server with the blksize option, RFC 2348.");
       }
-    }
+    },
   );
 });

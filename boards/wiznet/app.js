@@ -16,7 +16,7 @@ if (ethernet.setIP()) {
     },
     function (error) {
       console.log(error.message);
-    }
+    },
   );
 } else {
   console.log("no address from DHCP");

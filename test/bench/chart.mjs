@@ -8,7 +8,8 @@ const text = (x, y, content, anchor = "middle") => `<text x="${x}" y="${y}" text
 
 /** `panels` maps a server to its clients, and each of those to its seconds at each of `losses`. */
 export const drawChart = (panels, losses, cap) => {
-  const y = (seconds) => (TOP + HEIGHT * (1 - Math.log(Math.min(seconds, cap) / LOWEST) / Math.log(cap / LOWEST))).toFixed(1);
+  const y = (seconds) =>
+    (TOP + HEIGHT * (1 - Math.log(Math.min(seconds, cap) / LOWEST) / Math.log(cap / LOWEST))).toFixed(1);
   const parts = Object.entries(panels).flatMap(([server, clients], index) => {
     const left = LEFT + index * (WIDTH + GAP);
     const x = (loss) => (left + (WIDTH * loss) / losses.at(-1)).toFixed(1);

@@ -22,7 +22,8 @@ const CAP = 120;
 const HEAD_START = 1000;
 const OURS = "espruino-tftp";
 /** Overlapping runs slow each other by a few percent, so at low loss the two fastest clients get longer. */
-const headStart = (client, call, loss) => (call === "get" && loss <= 0.02 && [OURS, "busybox"].includes(client) ? 5 * HEAD_START : HEAD_START);
+const headStart = (client, call, loss) =>
+  call === "get" && loss <= 0.02 && [OURS, "busybox"].includes(client) ? 5 * HEAD_START : HEAD_START;
 
 const COMMANDS = {
   [OURS]: ({ call, host, port, remote, local }) => {
@@ -32,13 +33,17 @@ const COMMANDS = {
   ...CLIENTS,
   "npm tftp": ({ call, host, port, remote, local }) => [
     process.execPath,
-    ["-e", `require("tftp").createClient({ host: "${host}", port: ${port}, blockSize: 512 }).${call}(...process.argv.slice(1), (error) => process.exit(error ? 1 : 0))`,
-      ...(call === "get" ? [remote, local] : [local, remote])],
+    [
+      "-e",
+      `require("tftp").createClient({ host: "${host}", port: ${port}, blockSize: 512 }).${call}(...process.argv.slice(1), (error) => process.exit(error ? 1 : 0))`,
+      ...(call === "get" ? [remote, local] : [local, remote]),
+    ],
   ],
 };
 
 const show = (seconds) => (seconds === Infinity ? "—" : seconds.toFixed(seconds < 10 ? 2 : 1));
-const fastestPeer = (times) => Math.min(...Object.entries(times).flatMap(([name, seconds]) => (name === OURS ? [] : [seconds])));
+const fastestPeer = (times) =>
+  Math.min(...Object.entries(times).flatMap(([name, seconds]) => (name === OURS ? [] : [seconds])));
 
 export default async () => {
   const directory = makeDirectory();
@@ -52,12 +57,18 @@ export default async () => {
     if (call === "get") server.add(remote, FILE);
     else fs.writeFileSync(local, FILE);
     const relay = await startRelay(server, { roundTrip: ROUND_TRIP, loss, seed });
-    const { code } = await run(...COMMANDS[client]({ call, host: relay.host, port: relay.port, remote, local }), { cwd: ROOT, timeout: 1000 * CAP, killSignal: "SIGKILL" });
+    const { code } = await run(...COMMANDS[client]({ call, host: relay.host, port: relay.port, remote, local }), {
+      cwd: ROOT,
+      timeout: 1000 * CAP,
+      killSignal: "SIGKILL",
+    });
     const seconds = relay.seconds();
     await sleep(50);
     relay.close();
     try {
-      return code === 0 && FILE.equals(call === "get" ? fs.readFileSync(local) : server.read(remote)) ? seconds : Infinity;
+      return code === 0 && FILE.equals(call === "get" ? fs.readFileSync(local) : server.read(remote))
+        ? seconds
+        : Infinity;
     } catch {
       return Infinity;
     }
@@ -84,15 +95,23 @@ export default async () => {
 
   printTable(`Seconds for 128 KiB, median of ${SEEDS.length} seeds, or of 3 runs without loss`, [
     ["Case", ...Object.keys(COMMANDS)],
-    ...cases.map(({ call, loss, server, times }) => [`${call}, ${server}, ${100 * loss}%`, ...Object.values(times).map(show)]),
+    ...cases.map(({ call, loss, server, times }) => [
+      `${call}, ${server}, ${100 * loss}%`,
+      ...Object.values(times).map(show),
+    ]),
   ]);
   for (const { call, loss, server, times, pending } of cases) {
     const name = `${call}, ${server}, ${100 * loss}% (ours: ${(await Promise.all(pending[OURS])).map(show).join(", ")})`;
     const ideal = (BLOCKS / (server === "atftpd" ? 4 : 1)) * (ROUND_TRIP / 1000);
     const lead = fastestPeer(times) / times[OURS];
     const wanted = call === "get" && loss === 0.02 ? (server === "atftpd" ? 4 : 2) : 1;
-    if (loss) target(lead > wanted, `${name}: ${lead.toFixed(2)} times as fast as the fastest peer, for a target of ${wanted}`);
-    else target(times[OURS] <= 1.1 * ideal, `${name}: ${(times[OURS] / ideal).toFixed(3)} times blocks ÷ window × round trip, for a target of 1.1`);
+    if (loss)
+      target(lead > wanted, `${name}: ${lead.toFixed(2)} times as fast as the fastest peer, for a target of ${wanted}`);
+    else
+      target(
+        times[OURS] <= 1.1 * ideal,
+        `${name}: ${(times[OURS] / ideal).toFixed(3)} times blocks ÷ window × round trip, for a target of 1.1`,
+      );
   }
 
   const curves = (server) => {
@@ -100,6 +119,9 @@ export default async () => {
     return Object.fromEntries(Object.keys(COMMANDS).map((client) => [client, gets.map(({ times }) => times[client])]));
   };
   const chart = join(ROOT, ".build/loss.svg");
-  fs.writeFileSync(chart, drawChart(Object.fromEntries(Object.keys(servers).map((server) => [server, curves(server)])), LOSSES, CAP));
+  fs.writeFileSync(
+    chart,
+    drawChart(Object.fromEntries(Object.keys(servers).map((server) => [server, curves(server)])), LOSSES, CAP),
+  );
   console.log(`The chart is in ${chart}`);
 };

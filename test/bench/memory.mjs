@@ -30,7 +30,8 @@ const METERED_UPDATER = `
   global["\\xff"].modules.crypto = meteredCrypto;
   require("TFTPBoot").device.board.flash = metered;`;
 
-const application = (size) => `var f = function () { return "${"x".repeat(size - 80)}"; }; require("TFTPUpdate").confirm();`;
+const application = (size) =>
+  `var f = function () { return "${"x".repeat(size - 80)}"; }; require("TFTPUpdate").confirm();`;
 
 export default async () => {
   const server = await startServer("tftpd-hpa");
@@ -47,7 +48,10 @@ export default async () => {
   };
 
   const modules = join(ROOT, "dist/espruino");
-  printTable("Modules", [["File", "Bytes"], ...fs.readdirSync(modules).map((file) => [file, fs.statSync(join(modules, file)).size])]);
+  printTable("Modules", [
+    ["File", "Bytes"],
+    ...fs.readdirSync(modules).map((file) => [file, fs.statSync(join(modules, file)).size]),
+  ]);
 
   const peakOfGet = (size, options = "") => {
     server.add("f", noise(size));
@@ -75,7 +79,8 @@ export default async () => {
       }
       const boot = 'begin(); var start = getTime(); require("TFTPBoot").boot();';
       const times = [];
-      for (let round = 0; round < 5; round++) times.push(await number(board, `${boot} done(1000 * (getTime() - start));`));
+      for (let round = 0; round < 5; round++)
+        times.push(await number(board, `${boot} done(1000 * (getTime() - start));`));
       return { peak, ms: median(times), resident: await number(board, `${boot} sample(); report();`) };
     });
 
@@ -84,7 +89,11 @@ export default async () => {
       await publish(esp32Image({ lengths: [size] }), 1);
       await setUp(board, 1024);
       await board.run(`require("Flash").write(new Uint8Array([${[...esp32Image()]}]), ${FLASH + 0x12000}); done();`);
-      const table = [[1, 0, 0x10000], [0, 0, 0x12000], [0, 16, 0x14000]].map(([type, subtype, at]) => ({ type, subtype, address: FLASH + at, size: 0x28000 }));
+      const table = [
+        [1, 0, 0x10000],
+        [0, 0, 0x12000],
+        [0, 16, 0x14000],
+      ].map(([type, subtype, at]) => ({ type, subtype, address: FLASH + at, size: 0x28000 }));
       const partitions = `function partitions() { return ${JSON.stringify(table)}; }`;
       const update = `${partitions}${METERED_UPDATER} require("TFTPBoot").device.board.partitions = partitions; ${FETCH}`;
       const first = await number(board, update);
@@ -113,7 +122,10 @@ export default async () => {
     ["Application", "Milliseconds", "Variable blocks kept"],
     ...applications.map(({ ms, resident }, index) => [["4 KiB", "100 KiB"][index], ms.toFixed(0), resident]),
   ]);
-  target([gets, plainGets].every(([small, large]) => small <= 600 && small === large), "a get peaks at 600 blocks at most, whatever the size");
+  target(
+    [gets, plainGets].every(([small, large]) => small <= 600 && small === large),
+    "a get peaks at 600 blocks at most, whatever the size",
+  );
   target(Math.max(...updates) <= 1000, "an application update peaks at 1,000 blocks at most");
   target(Math.max(...images.flat()) <= 1000, "a firmware update peaks at 1,000 blocks at most");
 };

@@ -17,7 +17,11 @@ for (const part of parts) {
   if (missing?.length === 0) {
     await (await import(`./${part}.mjs`)).default();
   } else {
-    console.error(missing ? `SKIPPED ${part}: it needs ${missing.join(", ")}` : `there is no ${part}; the parts are ${Object.keys(NEEDS).join(", ")}`);
+    console.error(
+      missing
+        ? `SKIPPED ${part}: it needs ${missing.join(", ")}`
+        : `there is no ${part}; the parts are ${Object.keys(NEEDS).join(", ")}`,
+    );
     process.exitCode = 1;
   }
 }

@@ -12,7 +12,14 @@ const OURS = "espruino-tftp";
 const startOurs = async () => {
   const root = makeDirectory();
   const { host, port, child, stop } = await launchServe([root.path]);
-  return { host, port, pid: child.pid, at: root.at, add: (name, bytes) => fs.writeFileSync(root.at(name), bytes), stop: () => stop().then(root.remove) };
+  return {
+    host,
+    port,
+    pid: child.pid,
+    at: root.at,
+    add: (name, bytes) => fs.writeFileSync(root.at(name), bytes),
+    stop: () => stop().then(root.remove),
+  };
 };
 
 const crowd = async ({ host, port }, options) => {
@@ -20,7 +27,13 @@ const crowd = async ({ host, port }, options) => {
     if (FILE.compare(data, 0, data.length, offset, offset + data.length)) throw new Error("wrong bytes");
   };
   const start = performance.now();
-  const sizes = await Promise.all(Array.from({ length: CLIENTS }, () => createClient({ host, port, callback, ...options }).get("f").catch(() => 0)));
+  const sizes = await Promise.all(
+    Array.from({ length: CLIENTS }, () =>
+      createClient({ host, port, callback, ...options })
+        .get("f")
+        .catch(() => 0),
+    ),
+  );
   return { seconds: (performance.now() - start) / 1000, failures: sizes.filter((size) => size !== FILE.length).length };
 };
 
@@ -44,13 +57,22 @@ export default async () => {
   }
   printTable(`${CLIENTS} clients get 1 MiB each, at once`, [
     ["Server", "Default options", "No options"],
-    ...Object.entries(results).map(([name, runs]) => [name, ...runs.map(({ seconds, failures }) => `${seconds.toFixed(1)} s, ${failures} failed`)]),
+    ...Object.entries(results).map(([name, runs]) => [
+      name,
+      ...runs.map(({ seconds, failures }) => `${seconds.toFixed(1)} s, ${failures} failed`),
+    ]),
   ]);
-  target(results[OURS].every(({ failures }) => !failures), "no client of ours fails");
+  target(
+    results[OURS].every(({ failures }) => !failures),
+    "no client of ours fails",
+  );
 
   const sizes = [1, 100, 1000];
   const peaks = [];
   for (const size of sizes) peaks.push(await peakMemory(size));
-  printTable("The server's peak resident memory", [["File, MiB", ...sizes], ["Memory, MiB", ...peaks]]);
+  printTable("The server's peak resident memory", [
+    ["File, MiB", ...sizes],
+    ["Memory, MiB", ...peaks],
+  ]);
   target(peaks[2] < 1.2 * peaks[1], "memory does not follow the file's size");
 };

@@ -34,7 +34,10 @@ export default async () => {
 
   const scripts = {
     [BARE]: rawLoop(hpa, ""),
-    "The same with the copy and a callback": rawLoop(hpa, "buffer.set(m);callback({type:0,data:view,offset:offset});offset+=512;"),
+    "The same with the copy and a callback": rawLoop(
+      hpa,
+      "buffer.set(m);callback({type:0,data:view,offset:offset});offset+=512;",
+    ),
     [LOCK_STEP]: client(hpa, "windowSize: 1"),
     "The client, 512-byte blocks, window 4": client(atftpd, ""),
     "The client, 1,428-byte blocks, lock-step": client(hpa, "windowSize: 1, buffer: new Uint8Array(1432)"),
@@ -62,7 +65,11 @@ export default async () => {
   const seconds = (name) => median(samples[name]);
   printTable(`The real interpreter on loopback, 4 MiB, median of ${ROUNDS}`, [
     ["Receiver", "µs for each 512 bytes", "MiB/s"],
-    ...Object.keys(scripts).map((name) => [name, ((1e6 * seconds(name)) / (SIZE / 512)).toFixed(0), (4 / seconds(name)).toFixed(1)]),
+    ...Object.keys(scripts).map((name) => [
+      name,
+      ((1e6 * seconds(name)) / (SIZE / 512)).toFixed(0),
+      (4 / seconds(name)).toFixed(1),
+    ]),
   ]);
   const ratio = seconds(LOCK_STEP) / seconds(BARE);
   target(ratio <= 2.5, `lock-step takes ${ratio.toFixed(2)} times the bare loop, for a target of 2.5`);

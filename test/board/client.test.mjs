@@ -12,7 +12,8 @@ const windowed = useServer();
 /** Folds the CRC of each block into one number, so that a board can vouch for more than it can hold. */
 const fingerprint = (bytes, blockSize = 512) => {
   let sum = 0;
-  for (let at = 0; at <= bytes.length; at += blockSize) sum = crc32(Buffer.from(`${sum},${at},${crc32(bytes.subarray(at, at + blockSize))}`));
+  for (let at = 0; at <= bytes.length; at += blockSize)
+    sum = crc32(Buffer.from(`${sum},${at},${crc32(bytes.subarray(at, at + blockSize))}`));
   return { size: bytes.length, sum };
 };
 
@@ -34,7 +35,8 @@ const scripted = async (...replies) => {
   return { heard, address: `host: "127.0.0.1", port: ${socket.address().port}` };
 };
 
-const stored = (from, name, length) => until(() => from.read(name)?.length >= length).then(() => digest(from.read(name)));
+const stored = (from, name, length) =>
+  until(() => from.read(name)?.length >= length).then(() => digest(from.read(name)));
 
 describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
   const it = test.skipIf(!isPresent);
@@ -87,7 +89,9 @@ describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
       for (var i = 0; i < 70; i++) bytes[i * 1000] = i;
       require("TFTP").createClient({ ${windowed.address} }).put("large", "octet", bytes).then(done, fail);`);
     expect(value).toBe(70000);
-    expect(digest(windowed.read("large"))).toBe(digest(new Uint8Array(70000).map((_byte, at) => (at % 1000 ? 0 : at / 1000))));
+    expect(digest(windowed.read("large"))).toBe(
+      digest(new Uint8Array(70000).map((_byte, at) => (at % 1000 ? 0 : at / 1000))),
+    );
   });
 
   it("blocks of 1,428 bytes arrive whole, four to a window", async () => {
@@ -118,7 +122,9 @@ describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
   });
 
   it("names and strings go out as UTF-8", async () => {
-    const value = await valueOf(`require("TFTP").createClient({ ${windowed.address} }).put("é€", "octet", "ü€").then(done, fail);`);
+    const value = await valueOf(
+      `require("TFTP").createClient({ ${windowed.address} }).put("é€", "octet", "ü€").then(done, fail);`,
+    );
     expect([value, Buffer.from(windowed.read("é€")).toString()]).toEqual([5, "ü€"]);
   });
 
@@ -153,7 +159,12 @@ describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
       var events = [];
       require("TFTP").createClient({ ${peer.address}, callback: function (evt) { events.push(evt); } })
         .get("f").then(done, function (error) { done([events, error instanceof Error, error.code, error.message]); });`);
-    expect(value).toEqual([[{ type: 1, code: 2, msg: "no\x1b" }], true, -4, expect.stringMatching(/remote error 2 "no\\u001b"$/i)]);
+    expect(value).toEqual([
+      [{ type: 1, code: 2, msg: "no\x1b" }],
+      true,
+      -4,
+      expect.stringMatching(/remote error 2 "no\\u001b"$/i),
+    ]);
   });
 
   it("silence draws resends and then a time-out, and the application's timers are left alone", async () => {
@@ -196,7 +207,9 @@ describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
 describe.skipIf(!BOARDS[1].isPresent)("on the real interpreter alone", () => {
   test("200 transfers in a row, some failing, leak no variable blocks", async () => {
     server.add("f", noise(1500));
-    const { value } = await (await BOARDS[1].create()).run(`
+    const { value } = await (
+      await BOARDS[1].create()
+    ).run(`
       var client = require("TFTP").createClient({ ${server.address}, callback: function () {} });
       var usage = new Uint16Array(2), turn = 0, failures = 0;
       function measure(index, next) {
@@ -223,7 +236,9 @@ describe.skipIf(!BOARDS[1].isPresent)("on the real interpreter alone", () => {
     ["an ERROR", error(3, full("x", 200)).padEnd(516, "\0")],
   ])("%s full of NULs does not take the board's memory", async (_name, reply) => {
     const peer = await scripted([reply], [data(1)]);
-    const { value } = await (await BOARDS[1].create()).run(`
+    const { value } = await (
+      await BOARDS[1].create()
+    ).run(`
       var client = require("TFTP").createClient({ ${peer.address} });
       function report(result) { done([result.code || result, process.memory().total - total]); }
       // The Linux build grows its memory where a board would run out, so all but 800 blocks are used up first.
@@ -244,7 +259,9 @@ describe.skipIf(!BOARDS[1].isPresent)("on the real interpreter alone", () => {
       storage.erase("b");
       done([trash, storage.getStats().freeBytes, storage.read("a", 1, 3)]);`;
     const boards = [await BOARDS[1].create(), await createSimulatedInterpreter()];
-    const [real, simulated] = await Promise.all(boards.map(async (board) => [(await board.run(script)).value, digest(board.flash())]));
+    const [real, simulated] = await Promise.all(
+      boards.map(async (board) => [(await board.run(script)).value, digest(board.flash())]),
+    );
     expect(simulated).toEqual(real);
   });
 });

@@ -30,11 +30,25 @@ const deploy = (name, model, { serial, serve = true } = {}) => {
     hal.resolve(host, done);
   };
   const settings = { ssid: "net", password: "pw", host: "updates.example", port: 69, file: "f", key: KEY };
-  const board = createBoard({ model, serial, hal: { ...hal, resolve }, files: { "settings.json": JSON.stringify(settings), ".bootcde": example(name) } });
+  const board = createBoard({
+    model,
+    serial,
+    hal: { ...hal, resolve },
+    files: { "settings.json": JSON.stringify(settings), ".bootcde": example(name) },
+  });
   board.on("print", (line) => lines.push(line)).on("stop", () => network.clock.setTimeout(board.powerOn, 500));
   board.powerOn();
   onTestFinished(board.powerOff);
-  return { network, board, files, requests, lines, lookups, wait: network.clock.sleep, status: () => board.evaluate('require("TFTPUpdate").status()') };
+  return {
+    network,
+    board,
+    files,
+    requests,
+    lines,
+    lookups,
+    wait: network.clock.sleep,
+    status: () => board.evaluate('require("TFTPUpdate").status()'),
+  };
 };
 
 test.each(["esp32", "esp8266", "wiznet"])("the %s example uses nothing that Espruino lacks", (name) => {
@@ -58,7 +72,10 @@ test("the esp8266 example says what is wrong with a server that has no blksize",
     if (packet[1] === "\x01") server.send(data(1, full("a")), from.port, from.address);
   });
   await fleet.wait(MINUTE);
-  expect(fleet.lines).toEqual([expect.stringContaining("server won't grant blksize 256"), expect.stringContaining("RFC 2348")]);
+  expect(fleet.lines).toEqual([
+    expect.stringContaining("server won't grant blksize 256"),
+    expect.stringContaining("RFC 2348"),
+  ]);
 });
 
 describe("the esp32 example", () => {
@@ -82,7 +99,10 @@ describe("the esp32 example", () => {
     publish(fleet, 1);
     fleet.board.once("stop", () => publish(fleet, 2));
     await fleet.wait(10 * MINUTE);
-    expect(fleet.lines.filter((line) => line.startsWith("confirmed"))).toEqual(["confirmed version 1", "confirmed version 2"]);
+    expect(fleet.lines.filter((line) => line.startsWith("confirmed"))).toEqual([
+      "confirmed version 1",
+      "confirmed version 2",
+    ]);
   });
 
   test("takes back a release that cannot reach the server", async () => {
@@ -92,7 +112,10 @@ describe("the esp32 example", () => {
     expect(fleet.status()).toMatchObject({ version: 0, failed: 1 });
   });
 
-  test.each([["has no package", true], ["is dead", false]])("backs off from a server that %s", async (_name, serve) => {
+  test.each([
+    ["has no package", true],
+    ["is dead", false],
+  ])("backs off from a server that %s", async (_name, serve) => {
     const fleet = deploy("esp32", ESP32, { serve });
     await fleet.wait(600 * MINUTE);
     const attempts = fleet.lines.filter((line) => line.startsWith("no update")).length;

@@ -26,7 +26,8 @@ const realPeer = async (address) => {
   return { address, port: socket.address().port, heard };
 };
 
-const inNode = (hal, peer) => new Promise((resolve) => new Function(`${CONTRACT}; return contract;`)()(hal, peer, resolve));
+const inNode = (hal, peer) =>
+  new Promise((resolve) => new Function(`${CONTRACT}; return contract;`)()(hal, peer, resolve));
 
 const expectKept = async (kept, peer) => {
   expect(kept).toEqual(PROMISES);
@@ -53,8 +54,12 @@ test.for([LOOPBACK, "::1"])("Node, at %s", async (address, { skip }) => {
 test.for(BOARDS)("Espruino's, on $name", async ({ isPresent, create }, { skip }) => {
   skip(!isPresent, "no espruino-linux");
   const peer = await realPeer(LOOPBACK);
-  const adapter = ts.transpile(source("hal/espruino/udp.ts").replace("export ", ""), { target: "ES2020" }).replace("export {};", "");
-  const { value } = await (await create()).run(`${adapter}\n${CONTRACT}\ncontract(espruinoHal, ${JSON.stringify(peer)}, done);`);
+  const adapter = ts
+    .transpile(source("hal/espruino/udp.ts").replace("export ", ""), { target: "ES2020" })
+    .replace("export {};", "");
+  const { value } = await (
+    await create()
+  ).run(`${adapter}\n${CONTRACT}\ncontract(espruinoHal, ${JSON.stringify(peer)}, done);`);
   await expectKept(value, peer);
 });
 

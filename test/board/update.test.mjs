@@ -34,7 +34,15 @@ describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
 
   it("an update is staged, tried, confirmed and kept", async () => {
     const board = await prepare(create);
-    expect(await board.boot()).toEqual({ ran: 0, version: 0, trial: false, staged: null, failed: null, error: null, firmware: null });
+    expect(await board.boot()).toEqual({
+      ran: 0,
+      version: 0,
+      trial: false,
+      staged: null,
+      failed: null,
+      error: null,
+      firmware: null,
+    });
     for (const version of [1, 2, 4294967295]) {
       expect(await board.fetch(release(version, { size: 60_000 }))).toEqual({ staged: true, version });
       expect(await board.confirm()).toMatchObject({ ran: version, version, trial: false });
@@ -64,12 +72,19 @@ describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
     const board = await prepare(create);
     await board.fetch(release(1));
     expect(await board.boot()).toMatchObject({ ran: 1, version: 1, trial: true });
-    expect(await board.boot()).toMatchObject({ ran: 0, version: 0, failed: 1, error: expect.stringContaining("was reset") });
+    expect(await board.boot()).toMatchObject({
+      ran: 0,
+      version: 0,
+      failed: 1,
+      error: expect.stringContaining("was reset"),
+    });
   });
 
   it("an exception after confirm is printed, and reverts nothing", async () => {
     const board = await prepare(create);
-    await board.fetch(release(1, { last: `${UPDATE}.confirm(); setTimeout(function () { throw new Error("late"); }, 1);` }));
+    await board.fetch(
+      release(1, { last: `${UPDATE}.confirm(); setTimeout(function () { throw new Error("late"); }, 1);` }),
+    );
     const { value, output } = await board.run(`setTimeout(function () { ${REPORT} }, 100);`);
     expect([value.version, value.failed]).toEqual([1, null]);
     expect(output).toContain("Uncaught Error: late");
@@ -90,18 +105,24 @@ describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
     const board = await prepare(create);
     await board.fetch(release(1));
     await board.confirm();
-    await board.run('var S = require("Storage"); S.write("after", "the neighbour"); S.erase("notes"); S.compact(); done();');
+    await board.run(
+      'var S = require("Storage"); S.write("after", "the neighbour"); S.erase("notes"); S.compact(); done();',
+    );
     expect(await board.boot()).toMatchObject({ ran: 1 });
     for (const version of [2, 3]) {
       await board.fetch(release(version, { size: 65_400 }));
       expect(await board.confirm()).toMatchObject({ ran: version });
     }
-    expect(await board.valueOf('done([require("Storage").read("after"), require("Storage").read(".bootcde")])')).toEqual(["the neighbour", "var ran = 0;"]);
+    expect(
+      await board.valueOf('done([require("Storage").read("after"), require("Storage").read(".bootcde")])'),
+    ).toEqual(["the neighbour", "var ran = 0;"]);
   });
 
   it("the fallback SHA-256 agrees with Node's", async () => {
     const messages = [0, 1, 55, 56, 64, 300].map((length) => noise(length));
-    const { value } = await (await create()).run(`
+    const { value } = await (
+      await create()
+    ).run(`
       done(${JSON.stringify(messages.map((message) => [...message]))}.map(function (bytes) {
         var text = bytes.map(function (byte) { return String.fromCharCode(byte); }).join("");
         return require("TFTPSha256").sha256(text).split("").map(function (c) { return c.charCodeAt(0); });
@@ -111,20 +132,39 @@ describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
 
   it("the ESP32 path runs, on partitions laid out in spare flash", async () => {
     const [otadata, factory, slot] = [0x34000, 0x36000, 0x38000];
-    const table = JSON.stringify([[1, 0, otadata], [0, 0, factory], [0, 16, slot]].map(([type, subtype, at]) => ({ type, subtype, address: 0x10000000 + at, size: 0x2000 })));
+    const table = JSON.stringify(
+      [
+        [1, 0, otadata],
+        [0, 0, factory],
+        [0, 16, slot],
+      ].map(([type, subtype, at]) => ({ type, subtype, address: 0x10000000 + at, size: 0x2000 })),
+    );
     const board = await prepare(create);
-    await board.run(`require("Flash").write(new Uint8Array(${JSON.stringify([...esp32Image()])}), ${0x10000000 + factory}); done();`);
+    await board.run(
+      `require("Flash").write(new Uint8Array(${JSON.stringify([...esp32Image()])}), ${0x10000000 + factory}); done();`,
+    );
     const install = (version) => {
       server.add("app.pkg", packageOf(esp32Image({ seed: 10 * version }), version));
-      return board.valueOf(`require("TFTPBoot").device.board.partitions = function () { return ${table}; }; ${fetchCode()}.then(done, fail);`);
+      return board.valueOf(
+        `require("TFTPBoot").device.board.partitions = function () { return ${table}; }; ${fetchCode()}.then(done, fail);`,
+      );
     };
 
-    for (const [version, result] of [[1, {}], [2, { viaFactory: true }], [2, {}]]) {
+    for (const [version, result] of [
+      [1, {}],
+      [2, { viaFactory: true }],
+      [2, {}],
+    ]) {
       expect(await install(version)).toEqual({ staged: true, version, ...result });
       expect((await board.run("done()")).rebooted).toBe(true);
     }
     const image = esp32Image({ seed: 20 });
-    expect(board.flash().subarray(slot, slot + image.length).equals(image)).toBe(true);
+    expect(
+      board
+        .flash()
+        .subarray(slot, slot + image.length)
+        .equals(image),
+    ).toBe(true);
     expect([0, 28].map((at) => board.flash().readUInt32LE(otadata + at))).toEqual([1, 0x4743989a]);
   });
 });
@@ -148,7 +188,10 @@ describe.skipIf(!BOARDS[1].isPresent)("on the real interpreter alone", () => {
       expect((await program.exited).code).toBe("SIGKILL");
 
       const { ran, version } = await board.confirm();
-      expect([[1, 1], [2, 2]]).toContainEqual([ran, version]);
+      expect([
+        [1, 1],
+        [2, 2],
+      ]).toContainEqual([ran, version]);
       booted.add(ran);
       await board.fetch(release(3));
       expect(await board.confirm()).toMatchObject({ ran: 3 });

@@ -20,7 +20,10 @@ const down = (packet, from = SERVER) => [from, CLIENT, packet];
 
 const ipPacket = ([from, to, packet]) => toIpPacket({ from, to, payload: Buffer.from(packet, "latin1") });
 const captureOf = (exchange, frame = (packet) => packet, linkType = 101) =>
-  Buffer.concat([pcapHeader().fill(Buffer.from(Uint32Array.of(linkType).buffer), 20), ...exchange.map((entry, at) => pcapRecord(at, frame(ipPacket(entry))))]);
+  Buffer.concat([
+    pcapHeader().fill(Buffer.from(Uint32Array.of(linkType).buffer), 20),
+    ...exchange.map((entry, at) => pcapRecord(at, frame(ipPacket(entry)))),
+  ]);
 const decode = (input, ...flags) => cli(["decode", "-", ...flags], { input });
 const summaryOf = async (capture) => (await decode(capture, "--summary")).stdout.split("\n")[0].replace(/^.*?, /, "");
 
@@ -28,20 +31,24 @@ const PLAIN = [ask(rrq("f")), down(data(1, full("a"))), up(ack(1)), down(data(2,
 const PLAIN_SUMMARY = 'read "f": 513 bytes, 0 retransmissions, 0 gaps; completed';
 
 test("decode follows a transfer to its port, and marks gaps, repeats and strangers", async () => {
-  const { code, stdout } = await decode(captureOf([
-    ask(rrq("f\x1b", { blksize: 8, windowsize: 4 })),
-    [{ address: "192.0.2.1", port: 53 }, { ...CLIENT, port: 1234 }, "not tftp"],
-    down(oack({ blksize: 8, windowsize: 4 })),
-    down(oack({ blksize: 8 }), { ...SERVER, port: 5001 }),
-    up(ack(0)),
-    down(data(1, "12345678")),
-    down(data(3, "end")),
-    up(ack(1)),
-    down(data(2, "12345678")),
-    down(data(3, "end")),
-    up(ack(3)),
-  ]));
-  expect([code, stdout.replaceAll("192.0.2", "")]).toEqual([0, String.raw`0.000000 #1 .20:4000 -> .10:69 RRQ "f\u001b" octet blksize=8 windowsize=4
+  const { code, stdout } = await decode(
+    captureOf([
+      ask(rrq("f\x1b", { blksize: 8, windowsize: 4 })),
+      [{ address: "192.0.2.1", port: 53 }, { ...CLIENT, port: 1234 }, "not tftp"],
+      down(oack({ blksize: 8, windowsize: 4 })),
+      down(oack({ blksize: 8 }), { ...SERVER, port: 5001 }),
+      up(ack(0)),
+      down(data(1, "12345678")),
+      down(data(3, "end")),
+      up(ack(1)),
+      down(data(2, "12345678")),
+      down(data(3, "end")),
+      up(ack(3)),
+    ]),
+  );
+  expect([code, stdout.replaceAll("192.0.2", "")]).toEqual([
+    0,
+    String.raw`0.000000 #1 .20:4000 -> .10:69 RRQ "f\u001b" octet blksize=8 windowsize=4
 2.000000 #1 .10:5000 -> .20:4000 OACK blksize=8 windowsize=4
 3.000000 #1 .10:5001 -> .20:4000 OACK blksize=8  [another port]
 4.000000 #1 .20:4000 -> .10:5000 ACK 0
@@ -53,7 +60,8 @@ test("decode follows a transfer to its port, and marks gaps, repeats and strange
 10.000000 #1 .20:4000 -> .10:5000 ACK 3
 #1 .20:4000 with .10:5000, read "f\u001b": 19 bytes, 1 retransmission, 1 gap; completed
 transfers: 1; packets that belong to none: 1
-`]);
+`,
+  ]);
 });
 
 test.each([
@@ -61,7 +69,10 @@ test.each([
   [PLAIN.slice(0, 3), 'read "f": 512 bytes, 0 retransmissions, 0 gaps; unfinished'],
   [PLAIN.slice(0, 4), 'read "f": 513 bytes, 0 retransmissions, 0 gaps; the last block was not acknowledged'],
   [PLAIN.toSpliced(1, 1), 'read "f": 1 byte, 0 retransmissions, 1 gap, 1 block never seen; completed'],
-  [[ask(wrq("f")), down(ack(0)), up(data(1, full("a"))), down(error(3, "full"))], 'write "f": 512 bytes, 0 retransmissions, 0 gaps; ended by the server with ERROR 3 (DISK_FULL) "full"'],
+  [
+    [ask(wrq("f")), down(ack(0)), up(data(1, full("a"))), down(error(3, "full"))],
+    'write "f": 512 bytes, 0 retransmissions, 0 gaps; ended by the server with ERROR 3 (DISK_FULL) "full"',
+  ],
 ])("decode says how a transfer ended (%#)", async (exchange, summary) => {
   expect(await summaryOf(captureOf(exchange))).toBe(summary);
 });
@@ -76,7 +87,11 @@ describe("decode reads", () => {
   const prefixed = (hex) => (packet) => Buffer.concat([Buffer.from(hex, "hex"), packet]);
 
   test.each([
-    ["Ethernet with a VLAN tag and padding", 1, (packet) => Buffer.concat([prefixed("00".repeat(12) + "810000050800")(packet), Buffer.alloc(9)])],
+    [
+      "Ethernet with a VLAN tag and padding",
+      1,
+      (packet) => Buffer.concat([prefixed("00".repeat(12) + "810000050800")(packet), Buffer.alloc(9)]),
+    ],
     ["BSD loopback", 0, prefixed("02000000")],
     ["Linux cooked", 113, prefixed("00".repeat(14) + "0800")],
     ["a short snapshot", 101, (packet) => packet.subarray(0, 60)],
@@ -100,15 +115,22 @@ describe("decode reads", () => {
     expect(stdout).toContain("513 bytes");
   });
 
-  test.each([["0a0d0d0a", "editcap -F pcap"], ["1f8b0800", "gunzip"], ["", "empty"]])("no file that starts with %j, and says what to do", async (hex, advice) => {
+  test.each([
+    ["0a0d0d0a", "editcap -F pcap"],
+    ["1f8b0800", "gunzip"],
+    ["", "empty"],
+  ])("no file that starts with %j, and says what to do", async (hex, advice) => {
     expect(await decode(Buffer.from(hex, "hex"))).toMatchObject({ code: 6, stderr: expect.stringContaining(advice) });
   });
 });
 
-test.each(["::", "::1", "2001:db8::", "2001:db8:0:1:2:3:4:5", "fe80::a:b", "::ffff:192.0.2.1"])("the address %s survives a capture", (address) => {
-  const endpoint = { address, port: 1 };
-  expect(fromIpPacket(ipPacket([endpoint, endpoint, "x"])).from).toEqual(endpoint);
-});
+test.each(["::", "::1", "2001:db8::", "2001:db8:0:1:2:3:4:5", "fe80::a:b", "::ffff:192.0.2.1"])(
+  "the address %s survives a capture",
+  (address) => {
+    const endpoint = { address, port: 1 };
+    expect(fromIpPacket(ipPacket([endpoint, endpoint, "x"])).from).toEqual(endpoint);
+  },
+);
 
 test("any start of a packet is read without an exception", () => {
   for (const address of ["192.0.2.1", "::1"]) {
@@ -124,7 +146,16 @@ describe.each(["127.0.0.1", "::1"])("a real get from %s", (address) => {
   const serve = async (...flags) => {
     const server = await launchServe([directory.path, ...flags], { address });
     onTestFinished(() => server.stop());
-    const get = (...more) => cli(["get", `tftp://${address === "::1" ? "[::1]" : address}:${server.port}/f`, "-o", "-", "--timeout", 30, ...more]);
+    const get = (...more) =>
+      cli([
+        "get",
+        `tftp://${address === "::1" ? "[::1]" : address}:${server.port}/f`,
+        "-o",
+        "-",
+        "--timeout",
+        30,
+        ...more,
+      ]);
     return { server, get };
   };
   const record = async () => {
@@ -142,9 +173,27 @@ describe.each(["127.0.0.1", "::1"])("a real get from %s", (address) => {
 
   it.skipIf(!TOOLS.tshark)("is TFTP to tshark, with good checksums", async () => {
     const { port, files } = await record();
-    const checks = ["-o", "udp.check_checksum:TRUE", "-o", "ip.check_checksum:TRUE", "-Y", "udp.checksum.status == 1 && !(ip.checksum.status == 0)"];
+    const checks = [
+      "-o",
+      "udp.check_checksum:TRUE",
+      "-o",
+      "ip.check_checksum:TRUE",
+      "-Y",
+      "udp.checksum.status == 1 && !(ip.checksum.status == 0)",
+    ];
     for (const file of files) {
-      const { stdout } = await run(TOOLS.tshark, ["-n", "-r", file, "-d", `udp.port==${port},tftp`, ...checks, "-T", "fields", "-e", "tftp.opcode"]);
+      const { stdout } = await run(TOOLS.tshark, [
+        "-n",
+        "-r",
+        file,
+        "-d",
+        `udp.port==${port},tftp`,
+        ...checks,
+        "-T",
+        "fields",
+        "-e",
+        "tftp.opcode",
+      ]);
       expect(stdout.trim().split("\n").join("")).toBe("16433334334");
     }
   });
@@ -153,7 +202,22 @@ describe.each(["127.0.0.1", "::1"])("a real get from %s", (address) => {
     const { server, get } = await serve();
     const file = directory.at(`${device}.pcap`);
     const filter = `host ${address} and udp`;
-    const tcpdump = launch(TOOLS.tcpdump, ["-n", "-i", device, "--immediate-mode", "-U", "-s", 200, "-B", 65536, "-Z", "root", "-w", file, filter]);
+    const tcpdump = launch(TOOLS.tcpdump, [
+      "-n",
+      "-i",
+      device,
+      "--immediate-mode",
+      "-U",
+      "-s",
+      200,
+      "-B",
+      65536,
+      "-Z",
+      "root",
+      "-w",
+      file,
+      filter,
+    ]);
     onTestFinished(() => tcpdump.stop());
     await until(() => tcpdump.stderr.includes("listening"));
     await get();

@@ -3,7 +3,19 @@ import fs from "node:fs";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { createProgressBar } from "../../src/host/cli/progress.ts";
 import { parseUrl } from "../../src/host/cli/url.ts";
-import { bindUdp, CLI, cli, digest, freePort, hasIpv6, launch, launchServe, makeDirectory, noise, until } from "../support/common.mjs";
+import {
+  bindUdp,
+  CLI,
+  cli,
+  digest,
+  freePort,
+  hasIpv6,
+  launch,
+  launchServe,
+  makeDirectory,
+  noise,
+  until,
+} from "../support/common.mjs";
 import { KEY, packageOf } from "../support/packages.mjs";
 import { data, full } from "../support/script.mjs";
 
@@ -43,8 +55,13 @@ describe("get", () => {
   test("keeps the last part of the name, or writes where it is told", async () => {
     const here = workspace();
     expect((await here.cli(["get", `${url}/sub/a%20b%23é.bin`])).code).toBe(0);
-    expect(await here.cli(["get", `${url}/f`, "-o", "copy", "--block-size", 1428, "--window", 16, "-q"])).toMatchObject({ code: 0, stderr: "" });
-    expect(here.list().map((name) => [name, digest(here.read(name))])).toEqual([["a b#é.bin", digest(FILE)], ["copy", digest(FILE)]]);
+    expect(await here.cli(["get", `${url}/f`, "-o", "copy", "--block-size", 1428, "--window", 16, "-q"])).toMatchObject(
+      { code: 0, stderr: "" },
+    );
+    expect(here.list().map((name) => [name, digest(here.read(name))])).toEqual([
+      ["a b#é.bin", digest(FILE)],
+      ["copy", digest(FILE)],
+    ]);
   });
 
   test("writes the file and nothing else to standard output, and can write to a device", async () => {
@@ -65,13 +82,21 @@ describe("get", () => {
     expect(digest((await cli(["get", `tftp://[::1]:${six.port}/f`, "-o", "-"])).bytes)).toBe(digest(FILE));
   });
 
-  test.each([["SIGINT", 130], ["SIGTERM", 143]])("on %s tells the server and leaves the old file alone", async (signal, code) => {
+  test.each([
+    ["SIGINT", 130],
+    ["SIGTERM", 143],
+  ])("on %s tells the server and leaves the old file alone", async (signal, code) => {
     const here = workspace({ f: "old" });
     const stalling = await bindUdp();
     onTestFinished(() => stalling.close());
     const heard = [];
-    stalling.on("message", (message, from) => heard.push(message[1]) === 1 && stalling.send(data(1, full("a")), from.port, from.address));
-    const program = launch(process.execPath, [CLI, "get", `tftp://127.0.0.1:${stalling.address().port}/f`], { cwd: here.path });
+    stalling.on(
+      "message",
+      (message, from) => heard.push(message[1]) === 1 && stalling.send(data(1, full("a")), from.port, from.address),
+    );
+    const program = launch(process.execPath, [CLI, "get", `tftp://127.0.0.1:${stalling.address().port}/f`], {
+      cwd: here.path,
+    });
     await until(() => heard.includes(4));
     expect((await program.stop(signal)).code).toBe(code);
     await until(() => heard.includes(5));
@@ -85,7 +110,9 @@ describe("put", () => {
     await here.cli(["put", "one", `${url}/sub/`]);
     await here.cli(["put", "none", `${url}/none`]);
     await here.cli(["put", "-", `${url}/piped`], { input: FILE });
-    expect(["sub/one", "none", "piped"].map((name) => digest(fs.readFileSync(root.at(name))))).toEqual([FILE, "", FILE].map(digest));
+    expect(["sub/one", "none", "piped"].map((name) => digest(fs.readFileSync(root.at(name))))).toEqual(
+      [FILE, "", FILE].map(digest),
+    );
   });
 
   test("converts netascii, named in the URL or by a flag", async () => {
@@ -117,7 +144,11 @@ test.each([
   [5, "no space left", () => ["get", `${url}/f`, "-o", "/dev/full"]],
   [5, "cannot read missing", () => ["put", "missing", `${url}/x`]],
   [5, "cannot read .", () => ["put", ".", `${url}/x`]],
-  [6, "app.js:2:1: Espruino has no async functions", () => ["pack", "app.js", "--version", 1, "--key-file", "key", "-o", "out"]],
+  [
+    6,
+    "app.js:2:1: Espruino has no async functions",
+    () => ["pack", "app.js", "--version", 1, "--key-file", "key", "-o", "out"],
+  ],
   [6, "a key is 64 hex digits", () => ["pack", "key", "--version", 1, "--key-file", "app.js", "-o", "out"]],
   [6, "not a pcap file", () => ["decode", "app.js"]],
 ])("exit code %i comes with the one line: %s", async (code, cause, args) => {
@@ -133,13 +164,21 @@ test("keygen and pack make the same package each time, from a key that Windows s
   expect([keys[0], keys[0] === keys[1]]).toEqual([expect.stringMatching(/^[0-9a-f]{64}\n$/), false]);
   const source = 'require("TFTPUpdate").confirm();';
   const here = workspace({ "app.js": source, key: Buffer.from(`\ufeff${KEY.toUpperCase()} \r\n`, "utf16le") });
-  expect(await here.cli(["pack", "app.js", "--version", 3, "--key-file", "key", "--board", "ESP32", "-o", "out"])).toMatchObject({ code: 0, stderr: "" });
+  expect(
+    await here.cli(["pack", "app.js", "--version", 3, "--key-file", "key", "--board", "ESP32", "-o", "out"]),
+  ).toMatchObject({ code: 0, stderr: "" });
   expect(digest(here.read("out"))).toBe(digest(packageOf(source, 3, { board: "ESP32" })));
 });
 
-test.each(["", "get", "put", "serve", "keygen", "pack", "upload", "decode"])("%s --help has examples", async (command) => {
-  expect(await cli([command, "--help"].filter(Boolean))).toMatchObject({ code: 0, stdout: expect.stringContaining(`Examples:\n  espruino-tftp ${command}`) });
-});
+test.each(["", "get", "put", "serve", "keygen", "pack", "upload", "decode"])(
+  "%s --help has examples",
+  async (command) => {
+    expect(await cli([command, "--help"].filter(Boolean))).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining(`Examples:\n  espruino-tftp ${command}`),
+    });
+  },
+);
 
 test("the progress bar redraws one line, within the terminal's width", () => {
   const written = [];

@@ -11,8 +11,16 @@ const FILE = noise(20_000);
 const serve = async (options, address = LOOPBACK) => {
   const { at, remove } = makeDirectory();
   for (const name of ["root/public", "root/public-not", "root-not"]) fs.mkdirSync(at(name), { recursive: true });
-  for (const name of ["secret", "root-not/f", "root/f", "root/..f", "root/public/f", "root/public-not/f"]) fs.writeFileSync(at(name), FILE);
-  const links = { inside: "public/f", outside: "../secret", up: "..", dangling: "../new", "public/back": "../f", device: "/dev/zero" };
+  for (const name of ["secret", "root-not/f", "root/f", "root/..f", "root/public/f", "root/public-not/f"])
+    fs.writeFileSync(at(name), FILE);
+  const links = {
+    inside: "public/f",
+    outside: "../secret",
+    up: "..",
+    dangling: "../new",
+    "public/back": "../f",
+    device: "/dev/zero",
+  };
   for (const [name, target] of Object.entries(links)) fs.symlinkSync(target, at("root", name));
   execFileSync("mkfifo", [at("root/pipe")]);
 
@@ -24,7 +32,10 @@ const serve = async (options, address = LOOPBACK) => {
   const attempt = (call, extra) => {
     let code;
     const client = createClient({ host: address, port, callback: (event) => (code = event.code), ...extra });
-    return call(client).then(() => "ok", (error) => code ?? error.message);
+    return call(client).then(
+      () => "ok",
+      (error) => code ?? error.message,
+    );
   };
   const get = (file, sink, extra) => attempt((client) => client.get(file, "octet", sink), extra);
   const put = (file, extra) => attempt((client) => client.put(file, "octet", noise(20_000, 1)), extra);
@@ -32,10 +43,26 @@ const serve = async (options, address = LOOPBACK) => {
 };
 
 test.each([
-  ["f", "ok"], ["/f", "ok"], ["..f", "ok"], ["public\\f", "ok"], ["./public//f", "ok"], ["inside", "ok"],
-  ["missing", 1], ["f/f", 1], ["/", 1], ["/etc/passwd", 1], ["n".repeat(300), 1],
-  ["../secret", 2], ["..\\secret", 2], ["public/../../secret", 2], ["../root-not/f", 2], ["outside", 2], ["up/secret", 2],
-  ["public", 2], ["pipe", 2], ["device", 2],
+  ["f", "ok"],
+  ["/f", "ok"],
+  ["..f", "ok"],
+  ["public\\f", "ok"],
+  ["./public//f", "ok"],
+  ["inside", "ok"],
+  ["missing", 1],
+  ["f/f", 1],
+  ["/", 1],
+  ["/etc/passwd", 1],
+  ["n".repeat(300), 1],
+  ["../secret", 2],
+  ["..\\secret", 2],
+  ["public/../../secret", 2],
+  ["../root-not/f", 2],
+  ["outside", 2],
+  ["up/secret", 2],
+  ["public", 2],
+  ["pipe", 2],
+  ["device", 2],
 ])("a read of %j gives %s", async (file, outcome) => {
   expect(await (await serve()).get(file)).toBe(outcome);
 });
@@ -46,18 +73,37 @@ test("by default nothing can be written, and reading can be turned off", async (
 });
 
 test.each([
-  ["new", false, "ok"], ["public/new", false, "ok"], ["f", false, 6], ["f", true, "ok"], ["no/new", true, 1],
-  ["../new", true, 2], ["up/new", true, 2], ["dangling", true, 2], ["outside", true, 2], ["pipe", true, 2], ["public", true, 2],
+  ["new", false, "ok"],
+  ["public/new", false, "ok"],
+  ["f", false, 6],
+  ["f", true, "ok"],
+  ["no/new", true, 1],
+  ["../new", true, 2],
+  ["up/new", true, 2],
+  ["dangling", true, 2],
+  ["outside", true, 2],
+  ["pipe", true, 2],
+  ["public", true, 2],
 ])("a write of %j with overwrite %s gives %s, and nothing outside changes", async (file, overwrite, outcome) => {
   const { put, at } = await serve({ write: true, overwrite });
   expect(await put(file)).toBe(outcome);
   if (outcome === "ok") expect(digest(fs.readFileSync(at("root", file)))).toBe(digest(noise(20_000, 1)));
-  expect([fs.readdirSync(at()), digest(fs.readFileSync(at("secret")))]).toEqual([["root", "root-not", "secret"], digest(FILE)]);
+  expect([fs.readdirSync(at()), digest(fs.readFileSync(at("secret")))]).toEqual([
+    ["root", "root-not", "secret"],
+    digest(FILE),
+  ]);
 });
 
 test("only the allowed directories can be used", async () => {
   const { get, put } = await serve({ allow: ["public"], write: true });
-  const outcomes = [await get("public/f"), await put("public/new"), await get("f"), await get("public-not/f"), await get("public/back"), await put("new")];
+  const outcomes = [
+    await get("public/f"),
+    await put("public/new"),
+    await get("f"),
+    await get("public-not/f"),
+    await get("public/back"),
+    await put("new"),
+  ];
   expect(outcomes).toEqual(["ok", "ok", 2, 2, 2, 2]);
 });
 
@@ -82,7 +128,9 @@ describe("an upload", () => {
 
   test("does not replace a file that has appeared meanwhile", async () => {
     const { put, at } = await serve({ write: true });
-    expect(await put("new", { progress: (bytes) => bytes === 2048 && fs.writeFileSync(at("root/new"), "first") })).toBe(6);
+    expect(await put("new", { progress: (bytes) => bytes === 2048 && fs.writeFileSync(at("root/new"), "first") })).toBe(
+      6,
+    );
     expect(fs.readFileSync(at("root/new"), "utf8")).toBe("first");
   });
 });
@@ -98,7 +146,11 @@ test("a file that is replaced during a download is served whole from the old ver
 test("one that is rewritten in place is never served as a mixture", async () => {
   const { get, at } = await serve();
   fs.utimesSync(at("root/f"), 1, 1);
-  expect(await get("f", undefined, { progress: (bytes) => bytes === 2048 && fs.writeFileSync(at("root/f"), noise(20_000, 2)) })).toBe(0);
+  expect(
+    await get("f", undefined, {
+      progress: (bytes) => bytes === 2048 && fs.writeFileSync(at("root/f"), noise(20_000, 2)),
+    }),
+  ).toBe(0);
 });
 
 test.skipIf(!hasIpv6)("IPv6 works both ways", async () => {
@@ -108,5 +160,7 @@ test.skipIf(!hasIpv6)("IPv6 works both ways", async () => {
 
 test("a busy port is reported with the remedy", async () => {
   const { port } = await serve();
-  await expect(createServer({ handler: () => "" }).listen(port, LOOPBACK)).rejects.toThrow(/address already in use; stop the program .* another port/);
+  await expect(createServer({ handler: () => "" }).listen(port, LOOPBACK)).rejects.toThrow(
+    /address already in use; stop the program .* another port/,
+  );
 });

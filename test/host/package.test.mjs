@@ -8,7 +8,9 @@ import { ROOT } from "../support/tools.mjs";
 const scratch = makeDirectory();
 const repository = scratch.at("repository");
 // What npm tells its scripts would send a nested npm back to this checkout.
-const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^npm_(config_local_prefix|package|lifecycle)/i.test(name)));
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_(config_local_prefix|package|lifecycle)/i.test(name)),
+);
 
 const must = async (cwd, command, ...args) => {
   const { code, stdout, stderr } = await run(command, args, { cwd, env });
@@ -22,13 +24,28 @@ const programsIn = (document) =>
 
 beforeAll(async () => {
   const files = await must(ROOT, "git", "ls-files", "--cached", "--others", "--exclude-standard");
-  for (const file of files.trim().split("\n").filter((name) => fs.existsSync(join(ROOT, name)))) {
+  for (const file of files
+    .trim()
+    .split("\n")
+    .filter((name) => fs.existsSync(join(ROOT, name)))) {
     fs.mkdirSync(dirname(join(repository, file)), { recursive: true });
     fs.copyFileSync(join(ROOT, file), join(repository, file));
   }
   await must(repository, "git", "init");
   await must(repository, "git", "add", ".");
-  await must(repository, "git", "-c", "user.name=test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false", "commit", "-m", "Copy");
+  await must(
+    repository,
+    "git",
+    "-c",
+    "user.name=test",
+    "-c",
+    "user.email=test@example.com",
+    "-c",
+    "commit.gpgsign=false",
+    "commit",
+    "-m",
+    "Copy",
+  );
 });
 afterAll(scratch.remove);
 
@@ -52,16 +69,21 @@ describe.each(Object.keys(SOURCES))("installed from %s", (source) => {
 
   test("it has the board modules, and its command packs its example", async () => {
     const modules = "dist/espruino";
-    const contents = (root) => fs.readdirSync(join(root, modules)).map((file) => [file, fs.readFileSync(join(root, modules, file), "utf8")]);
+    const contents = (root) =>
+      fs.readdirSync(join(root, modules)).map((file) => [file, fs.readFileSync(join(root, modules, file), "utf8")]);
     expect(contents(join(project, "node_modules/espruino-tftp"))).toEqual(contents(ROOT));
     const bin = join(project, "node_modules/.bin/espruino-tftp");
     write("key", await must(project, bin, "keygen"));
     const app = "node_modules/espruino-tftp/boards/esp32/app.js";
-    expect(await must(project, bin, "pack", app, "--version", 1, "--key-file", "key", "-o", "app.pkg")).toContain("version 1");
+    expect(await must(project, bin, "pack", app, "--version", 1, "--key-file", "key", "-o", "app.pkg")).toContain(
+      "version 1",
+    );
   });
 
   test("it has types, which need none of Node's", async () => {
-    write("typed.ts", `
+    write(
+      "typed.ts",
+      `
       import { createClient, TFTP_EVT_DATA } from "espruino-tftp";
       import { decode, Opcode } from "espruino-tftp/packet";
       import { createServer, directory } from "espruino-tftp/server";
@@ -72,16 +94,31 @@ describe.each(Object.keys(SOURCES))("installed from %s", (source) => {
       export const block = decoded.status === "packet" && decoded.packet.opcode === Opcode.ACK && decoded.packet.block;
       export const server = createServer({ handler: directory(".") });
       // @ts-expect-error
-      createClient({ host: 1 });`);
-    await must(project, process.execPath, join(ROOT, "node_modules/typescript/bin/tsc"), "--strict", "--noEmit", "--module", "nodenext", "typed.ts");
+      createClient({ host: 1 });`,
+    );
+    await must(
+      project,
+      process.execPath,
+      join(ROOT, "node_modules/typescript/bin/tsc"),
+      "--strict",
+      "--noEmit",
+      "--module",
+      "nodenext",
+      "typed.ts",
+    );
   });
 
-  test.each(["README.md", "docs/api.md", "docs/hal.md", "docs/packets.md", "docs/server.md", "docs/testing.md"])("the programs in %s run", async (document) => {
-    expect(programsIn(document)).not.toEqual([]);
-    for (const program of programsIn(document)) {
-      write("program.js", program);
-      const expected = [...program.matchAll(/console\.log\(.*\); +\/\/ (.*)/g)].map(([, line]) => line + "\n").join("");
-      expect(await must(project, process.execPath, "program.js")).toBe(expected);
-    }
-  });
+  test.each(["README.md", "docs/api.md", "docs/hal.md", "docs/packets.md", "docs/server.md", "docs/testing.md"])(
+    "the programs in %s run",
+    async (document) => {
+      expect(programsIn(document)).not.toEqual([]);
+      for (const program of programsIn(document)) {
+        write("program.js", program);
+        const expected = [...program.matchAll(/console\.log\(.*\); +\/\/ (.*)/g)]
+          .map(([, line]) => line + "\n")
+          .join("");
+        expect(await must(project, process.execPath, "program.js")).toBe(expected);
+      }
+    },
+  );
 });

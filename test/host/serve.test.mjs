@@ -18,7 +18,11 @@ const site = (config = CONFIG) => {
   onTestFinished(directory.remove);
   fs.mkdirSync(directory.at("root/public"), { recursive: true });
   fs.writeFileSync(directory.at("root/public/f"), noise(5000));
-  const configure = (contents) => fs.writeFileSync(directory.at("config.json"), contents.constructor === Object ? JSON.stringify(contents, null, 2) : contents);
+  const configure = (contents) =>
+    fs.writeFileSync(
+      directory.at("config.json"),
+      contents.constructor === Object ? JSON.stringify(contents, null, 2) : contents,
+    );
   configure(config);
   return { ...directory, configure, config: directory.at("config.json") };
 };
@@ -36,7 +40,10 @@ const start = async (...args) => {
 const pausedGet = async (server) => {
   let resume;
   const callback = ({ offset }) => offset === 0 && new Promise((resolve) => (resume = resolve));
-  const result = server.client({ callback }).get("public/f").catch((error) => error.message);
+  const result = server
+    .client({ callback })
+    .get("public/f")
+    .catch((error) => error.message);
   await until(() => resume);
   return { result, resume };
 };
@@ -56,9 +63,12 @@ describe("the config", () => {
   });
 
   const windowsText = "\ufeff" + JSON.stringify(CONFIG, null, 2).replaceAll("\n", "\r\n");
-  test.each([Buffer.from(windowsText), Buffer.from(windowsText, "utf16le"), Buffer.from(windowsText, "utf16le").swap16()])(
-    "may come from a Windows editor (%#)",
-    (bytes) => expect(loadConfig(site(bytes).config, {})["performance.timeout"]).toBe(5),
+  test.each([
+    Buffer.from(windowsText),
+    Buffer.from(windowsText, "utf16le"),
+    Buffer.from(windowsText, "utf16le").swap16(),
+  ])("may come from a Windows editor (%#)", (bytes) =>
+    expect(loadConfig(site(bytes).config, {})["performance.timeout"]).toBe(5),
   );
 
   test.each([
@@ -71,7 +81,10 @@ describe("the config", () => {
     [{ logging: { log_file: "no/such/log" } }, "logging.log_file"],
     [{ filesystem: { root_directory: "nowhere" } }, "filesystem.root_directory"],
     [{ filesystem: {} }, "give DIR"],
-    [{ filesystem: { root_directory: "root", allowed_directories: [".."] } }, "filesystem.allowed_directories: .. is outside"],
+    [
+      { filesystem: { root_directory: "root", allowed_directories: [".."] } },
+      "filesystem.allowed_directories: .. is outside",
+    ],
     [{ network: { listen_address: "::1", ipv6_enabled: false } }, "network.ipv6_enabled is false"],
     ['{\n"network": {},\n}', "config.json:3: not valid JSON"],
   ])("names the mistake in %j", (change, message) => {
@@ -136,18 +149,27 @@ test("SIGUSR2 reports, and SIGTERM lets the transfers finish", async () => {
 test("SIGINT ends the transfers, and tells their clients", async () => {
   const server = await start(site().at("root"));
   const paused = await pausedGet(server);
-  expect([(await server.stop("SIGINT")).code, await paused.result]).toEqual([0, expect.stringContaining("shutting down")]);
+  expect([(await server.stop("SIGINT")).code, await paused.result]).toEqual([
+    0,
+    expect.stringContaining("shutting down"),
+  ]);
 });
 
 test("a busy port is one line with the remedy", async () => {
   const root = site().at("root");
   const { port } = await start(root);
-  expect(await cli(["serve", root, "--listen", LOOPBACK, "--port", port])).toMatchObject({ code: 1, stderr: expect.stringMatching(/^[^\n]*another port\n$/) });
+  expect(await cli(["serve", root, "--listen", LOOPBACK, "--port", port])).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/^[^\n]*another port\n$/),
+  });
 });
 
 const SYSCTL = "/proc/sys/net/ipv4/ip_unprivileged_port_start";
 test.skipIf(!fs.existsSync(SYSCTL) || Number(fs.readFileSync(SYSCTL)) <= 69)("so is a privileged one", async () => {
   const command = [process.execPath, CLI, "serve", site().at("root"), "--listen", LOOPBACK, "--port", 69];
   const [program, ...args] = process.getuid() ? command : ["setpriv", "--bounding-set=-net_bind_service", ...command];
-  expect(await run(program, args, { timeout: 30_000 })).toMatchObject({ code: 1, stderr: expect.stringMatching(/^[^\n]*CAP_NET_BIND_SERVICE[^\n]*\n$/) });
+  expect(await run(program, args, { timeout: 30_000 })).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/^[^\n]*CAP_NET_BIND_SERVICE[^\n]*\n$/),
+  });
 });

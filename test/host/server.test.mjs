@@ -6,9 +6,17 @@ import { ack, createNetwork, createPeer, data, error, full, rrq, wrq } from "../
 
 const open = (options = {}) => {
   const network = createNetwork();
-  const files = new Map([["f", full("a", 2100)], ["empty", ""], ["text", "a\nb\r"]]);
+  const files = new Map([
+    ["f", full("a", 2100)],
+    ["empty", ""],
+    ["text", "a\nb\r"],
+  ]);
   const log = [];
-  const server = serveOn(network, { handler: memoryHandler(files), onTransfer: (transfer) => log.push(transfer), ...options });
+  const server = serveOn(network, {
+    handler: memoryHandler(files),
+    onTransfer: (transfer) => log.push(transfer),
+    ...options,
+  });
   const connect = (address = CLIENT_ADDRESS) => {
     const route = {};
     const peer = createPeer(network, { address, port: 0 }, route);
@@ -31,11 +39,25 @@ test("each transfer has a port of its own, and is counted and logged once", asyn
   expect(new Set([69, client.serverPort(), other.serverPort()]).size).toBe(3);
   expect(await client.say(ack(0))).toEqual(blocks(1, 2, 3, 4));
   expect(await client.say(ack(4))).toEqual(["DATA 5 (52 bytes)"]);
-  expect(server.transfers()).toMatchObject([{ type: "read", file: "f", bytes: 2048, size: 2100 }, { type: "write", bytes: 0 }]);
+  expect(server.transfers()).toMatchObject([
+    { type: "read", file: "f", bytes: 2048, size: 2100 },
+    { type: "write", bytes: 0 },
+  ]);
   await client.say(ack(5));
   await other.say(data(1, "abc"));
-  expect(server.stats()).toEqual({ active: 0, completed: 2, probed: 0, refused: 0, failed: 0, bytesSent: 2100, bytesReceived: 3 });
-  expect(log).toMatchObject([{ outcome: "completed", address: CLIENT_ADDRESS }, { outcome: "completed", file: "up" }]);
+  expect(server.stats()).toEqual({
+    active: 0,
+    completed: 2,
+    probed: 0,
+    refused: 0,
+    failed: 0,
+    bytesSent: 2100,
+    bytesReceived: 3,
+  });
+  expect(log).toMatchObject([
+    { outcome: "completed", address: CLIENT_ADDRESS },
+    { outcome: "completed", file: "up" },
+  ]);
 });
 
 test.each([
@@ -125,12 +147,17 @@ describe("limits", () => {
     const { connect } = open({ allowClients: ["192.0.2.32/28", "2001:db8::1"] });
     expect(await connect("192.0.2.47").request(rrq("f"))).toEqual(blocks(1));
     expect(await connect("2001:db8::1").request(rrq("f"))).toEqual(blocks(1));
-    expect(await connect("192.0.2.48").request(rrq("f"))).toEqual(['ERROR 2 (ACCESS_VIOLATION) "this address is not allowed"']);
+    expect(await connect("192.0.2.48").request(rrq("f"))).toEqual([
+      'ERROR 2 (ACCESS_VIOLATION) "this address is not allowed"',
+    ]);
   });
 
-  test.each([{ handler: undefined }, { maxBlockSize: 100 }, { allowClients: ["10.0.0.0/33"] }, { timeout: 0 }])("are checked: %j", (bad) => {
-    expect(() => createServer({ handler() {}, ...bad })).toThrow(`invalid ${Object.keys(bad)[0]}`);
-  });
+  test.each([{ handler: undefined }, { maxBlockSize: 100 }, { allowClients: ["10.0.0.0/33"] }, { timeout: 0 }])(
+    "are checked: %j",
+    (bad) => {
+      expect(() => createServer({ handler() {}, ...bad })).toThrow(`invalid ${Object.keys(bad)[0]}`);
+    },
+  );
 });
 
 describe("a handler", () => {
@@ -156,14 +183,24 @@ describe("a handler", () => {
   test("that returns nothing fails the request", async () => {
     const { client, log } = open({ handler() {} });
     await client.request(rrq("f"), wrq("f"));
-    expect(log.map(({ reason }) => reason)).toEqual([expect.stringContaining("a read needs"), expect.stringContaining("a write needs")]);
+    expect(log.map(({ reason }) => reason)).toEqual([
+      expect.stringContaining("a read needs"),
+      expect.stringContaining("a write needs"),
+    ]);
   });
 
   test("has its upload acknowledged only once it is stored", async () => {
-    const commits = [() => network.clock.sleep(500), () => Promise.reject(Object.assign(new Error(), { code: "ENOSPC" }))];
+    const commits = [
+      () => network.clock.sleep(500),
+      () => Promise.reject(Object.assign(new Error(), { code: "ENOSPC" })),
+    ];
     const { client, network } = open({ handler: () => ({ write() {}, commit: commits.shift() }) });
     await client.request(wrq("up"));
-    expect([await client.say(data(1, "a")), await client.heard(490), await client.heard(10)]).toEqual([[], [], ["ACK 1"]]);
+    expect([await client.say(data(1, "a")), await client.heard(490), await client.heard(10)]).toEqual([
+      [],
+      [],
+      ["ACK 1"],
+    ]);
     await client.request(wrq("up"));
     expect(await client.say(data(1, "a"))).toEqual(['ERROR 3 (DISK_FULL) "disk full"']);
   });
@@ -172,7 +209,13 @@ describe("a handler", () => {
     const released = [];
     const handler = async ({ file }) => {
       await network.clock.sleep(Number(file));
-      return { size: 0, read() {}, write() {}, close: () => released.push(`close ${file}`), abort: () => released.push(`abort ${file}`) };
+      return {
+        size: 0,
+        read() {},
+        write() {},
+        close: () => released.push(`close ${file}`),
+        abort: () => released.push(`abort ${file}`),
+      };
     };
     const { connect, network, server } = open({ handler });
     for (const request of [rrq("0"), wrq("0"), rrq("40000"), wrq("40000")]) await connect().request(request);

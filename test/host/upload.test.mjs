@@ -25,14 +25,21 @@ const upload = async (tool, ...flags) => {
   fs.writeFileSync(board.at("npx"), tool, { mode: 0o755 });
   fs.writeFileSync(board.at("key"), KEY);
   const env = { ...process.env, PATH: board.path + delimiter + process.env.PATH };
-  const result = await cli(["upload", "port", "--wifi", "Café", "--url", "tftp://127.0.0.1:6969/app.pkg", ...flags], { env, cwd: board.path });
+  const result = await cli(["upload", "port", "--wifi", "Café", "--url", "tftp://127.0.0.1:6969/app.pkg", ...flags], {
+    env,
+    cwd: board.path,
+  });
   return { ...result, board };
 };
 
 test.skipIf(!ESPRUINO)("stores the modules, the example and its settings", async () => {
   const { code, board } = await upload(standIn(""), "--key-file", "key");
   expect(code).toBe(0);
-  const { stdout } = await run(ESPRUINO, ["-e", 'var S = require("Storage"); print(S.list().join(), S.read("settings.json"))'], { cwd: board.path });
+  const { stdout } = await run(
+    ESPRUINO,
+    ["-e", 'var S = require("Storage"); print(S.list().join(), S.read("settings.json"))'],
+    { cwd: board.path },
+  );
   expect(stdout).toMatch(/TFTP,TFTPBoot,.*TFTPUpdate,settings.json,.bootcde/);
   expect(stdout).toContain(JSON.stringify({ ssid: "Café", host: "127.0.0.1", port: 6969, file: "app.pkg", key: KEY }));
 });

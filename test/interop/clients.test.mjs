@@ -13,7 +13,8 @@ let files = 0;
 
 beforeAll(async () => {
   server = await launchServe([root.path, "--write"]);
-  if (TOOLS["commons-net"]) await run("javac", ["-cp", TOOLS["commons-net"], "-d", local.path, join(ROOT, "test/interop/Transfer.java")]);
+  if (TOOLS["commons-net"])
+    await run("javac", ["-cp", TOOLS["commons-net"], "-d", local.path, join(ROOT, "test/interop/Transfer.java")]);
 });
 afterAll(() => server.stop().then(root.remove).then(local.remove));
 
@@ -27,7 +28,8 @@ const COMMANDS = {
 
 describe.for(Object.keys(COMMANDS))("%s", (name) => {
   const it = test.skipIf(!TOOLS[name]);
-  const invoke = (options) => run(...COMMANDS[name]({ host: server.host, port: server.port, ...options }), { timeout: 150_000 });
+  const invoke = (options) =>
+    run(...COMMANDS[name]({ host: server.host, port: server.port, ...options }), { timeout: 150_000 });
 
   describe.each(["get", "put"])("%s", (call) => {
     const transfer = async (bytes, options) => {
@@ -44,7 +46,8 @@ describe.for(Object.keys(COMMANDS))("%s", (name) => {
       it.each([1428, 8192])("asking for blocks of %i", (blockSize) => transfer(noise(100_000), { blockSize }));
     }
     // busybox has no netascii, and curl names the mode without converting.
-    if (!["curl", "busybox"].includes(name)) it("netascii", () => transfer(Buffer.from("a line\n".repeat(500)), { mode: "netascii" }));
+    if (!["curl", "busybox"].includes(name))
+      it("netascii", () => transfer(Buffer.from("a line\n".repeat(500)), { mode: "netascii" }));
   });
 
   it("is told of a missing file", async () => {

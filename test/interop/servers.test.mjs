@@ -35,7 +35,12 @@ describe.for(["tftpd-hpa", "atftpd", "dnsmasq", "erlang"])("%s", (name) => {
     expect(digest(server.read(file))).toBe(digest(bytes));
   };
 
-  const calls = canWrite ? [["get", get], ["put", put]] : [["get", get]];
+  const calls = canWrite
+    ? [
+        ["get", get],
+        ["put", put],
+      ]
+    : [["get", get]];
 
   describe.each(calls)("%s", (_call, transfer) => {
     it.each(SIZES)("%i bytes", (size) => transfer(noise(size)));
@@ -80,7 +85,8 @@ describe.for(["tftpd-hpa", "atftpd", "dnsmasq", "erlang"])("%s", (name) => {
       }));
 
     if (call === "get") {
-      it("survives a sink that waits 2 seconds", () => transfer(noise(32768), { callback: ({ offset }) => offset === 4608 && sleep(2000) }));
+      it("survives a sink that waits 2 seconds", () =>
+        transfer(noise(32768), { callback: ({ offset }) => offset === 4608 && sleep(2000) }));
     }
   });
 

@@ -10,7 +10,12 @@ const options = fc.uniqueArray(fc.tuple(name, text), { selector: ([key]) => key 
 const record = (model) => fc.record(model, { noNullPrototype: true });
 
 const packet = fc.oneof(
-  record({ opcode: fc.constantFrom(Opcode.RRQ, Opcode.WRQ), file: text, mode: fc.constantFrom("octet", "netascii", "mail"), options }),
+  record({
+    opcode: fc.constantFrom(Opcode.RRQ, Opcode.WRQ),
+    file: text,
+    mode: fc.constantFrom("octet", "netascii", "mail"),
+    options,
+  }),
   record({ opcode: fc.constant(Opcode.DATA), block: word, data: fc.uint8Array({ maxLength: 600 }) }),
   record({ opcode: fc.constant(Opcode.ACK), block: word }),
   record({ opcode: fc.constant(Opcode.ERROR), code: word, message: text }),
@@ -38,7 +43,9 @@ test("no start of a packet is called invalid", () =>
   ));
 
 test("any bytes decode without an exception, and what is a packet encodes to the same packet", () => {
-  const likely = fc.tuple(fc.nat(7), fc.array(fc.constantFrom("\0", "octet\0", "a", "A\0", "\xff"))).map(([opcode, parts]) => bytesOf(String.fromCharCode(0, opcode) + parts.join("")));
+  const likely = fc
+    .tuple(fc.nat(7), fc.array(fc.constantFrom("\0", "octet\0", "a", "A\0", "\xff")))
+    .map(([opcode, parts]) => bytesOf(String.fromCharCode(0, opcode) + parts.join("")));
   const statuses = new Set();
   fc.assert(
     fc.property(fc.oneof(fc.uint8Array(), likely), (bytes) => {

@@ -6,9 +6,13 @@ import { CLIENT_ADDRESS, memoryHandler, SERVER_ADDRESS, serveOn } from "../../sr
 import { digest, noise } from "../support/common.mjs";
 
 const percent = (most) => fc.integer({ min: 0, max: most }).map((value) => value / 100);
-const text = fc.string({ unit: fc.constantFrom("\r", "\n", "\0", "a"), maxLength: 300, size: "max" }).map((string) => Buffer.from(string));
+const text = fc
+  .string({ unit: fc.constantFrom("\r", "\n", "\0", "a"), maxLength: 300, size: "max" })
+  .map((string) => Buffer.from(string));
 const binary = fc.tuple(fc.nat(12), fc.constantFrom(0, 1, 31, 511)).map(([blocks, rest]) => noise(blocks * 512 + rest));
-const stray = fc.tuple(fc.nat(7), fc.nat(15), fc.string({ maxLength: 8 })).map(([opcode, number, rest]) => String.fromCharCode(0, opcode, 0, number) + rest);
+const stray = fc
+  .tuple(fc.nat(7), fc.nat(15), fc.string({ maxLength: 8 }))
+  .map(([opcode, number, rest]) => String.fromCharCode(0, opcode, 0, number) + rest);
 
 const scenario = (maxLoss) =>
   fc.record({
@@ -32,7 +36,8 @@ const play = async ({ seed, conditions, content: [mode, bytes], isPut, windowSiz
   const stranger = network.bind({ address: SERVER_ADDRESS, port: 7 }, () => {});
   const unsent = [...strays];
   network.intercept = ({ from, to }) => {
-    if (from.port !== 7 && to.port !== 7 && to.port !== 69 && unsent.length) stranger.send(unsent.pop(), from.port, from.address);
+    if (from.port !== 7 && to.port !== 7 && to.port !== 69 && unsent.length)
+      stranger.send(unsent.pop(), from.port, from.address);
   };
 
   const sink = memorySink(bytes.length);

@@ -37,7 +37,10 @@ export const chooseImage = (bytes, partitions) => {
   const slots = partitions.filter(([label]) => label.startsWith("ota_")).length;
   const sequences = (slots ? [0, 0x1000] : [])
     .map((at) => contents("otadata").subarray(at))
-    .filter((entry) => entry.readUInt32LE(28) === otadataCrc(entry.subarray(0, 4)) && ![3, 4].includes(entry.readUInt32LE(24)))
+    .filter(
+      (entry) =>
+        entry.readUInt32LE(28) === otadataCrc(entry.subarray(0, 4)) && ![3, 4].includes(entry.readUInt32LE(24)),
+    )
     .map((entry) => entry.readUInt32LE(0))
     .filter((sequence) => sequence !== 0xffffffff);
   const candidates = sequences.length ? [`ota_${(Math.max(...sequences) - 1) % slots}`, "factory"] : ["factory"];

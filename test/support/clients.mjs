@@ -5,11 +5,29 @@ import { TOOLS } from "./tools.mjs";
 export const CLIENTS = {
   curl: ({ call, host, port, remote, local, mode = "octet", blockSize }) => [
     TOOLS.curl,
-    ["-sS", "--noproxy", "*", ...(blockSize ? ["--tftp-blksize", blockSize] : []), call === "get" ? "-o" : "-T", local, `tftp://${host}:${port}/${remote};mode=${mode}`],
+    [
+      "-sS",
+      "--noproxy",
+      "*",
+      ...(blockSize ? ["--tftp-blksize", blockSize] : []),
+      call === "get" ? "-o" : "-T",
+      local,
+      `tftp://${host}:${port}/${remote};mode=${mode}`,
+    ],
   ],
   busybox: ({ call, host, port, remote, local, blockSize }) => [
     TOOLS.busybox,
-    ["tftp", call === "get" ? "-g" : "-p", "-r", remote, "-l", local, ...(blockSize ? ["-b", blockSize] : []), host, port],
+    [
+      "tftp",
+      call === "get" ? "-g" : "-p",
+      "-r",
+      remote,
+      "-l",
+      local,
+      ...(blockSize ? ["-b", blockSize] : []),
+      host,
+      port,
+    ],
   ],
   "tftp-hpa": ({ call, host, port, remote, local, mode = "octet" }) => [
     TOOLS["tftp-hpa"],
@@ -17,6 +35,15 @@ export const CLIENTS = {
   ],
   atftp: ({ call, host, port, remote, local, mode = "octet", blockSize = 512, window = 4 }) => [
     TOOLS.atftp,
-    [`--${call}`, "-r", remote, "-l", local, ...[`mode ${mode}`, `blksize ${blockSize}`, `windowsize ${window}`].flatMap((option) => ["--option", option]), host, port],
+    [
+      `--${call}`,
+      "-r",
+      remote,
+      "-l",
+      local,
+      ...[`mode ${mode}`, `blksize ${blockSize}`, `windowsize ${window}`].flatMap((option) => ["--option", option]),
+      host,
+      port,
+    ],
   ],
 };

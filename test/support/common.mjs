@@ -48,7 +48,7 @@ export const hasIpv6 = await freePort("::1").then(Boolean, () => false);
 
 /** Polls for up to a minute. */
 export const until = async (condition) => {
-  for (const deadline = Date.now() + 60_000; Date.now() < deadline; ) {
+  for (const deadline = Date.now() + 60_000; Date.now() < deadline;) {
     const value = await condition();
     if (value) return value;
     await sleep(20);

@@ -18,11 +18,16 @@ function contract(hal, peer, report) {
   function exchange(size, packets) {
     return new Promise(function (resolve, reject) {
       var answers = [];
-      var socket = hal.open(peer.address, size, function (datagram, from) {
-        if (answers.push({ datagram: datagram, from: from }) < packets.length) return;
-        resolve(answers);
-        socket.close();
-      }, reject);
+      var socket = hal.open(
+        peer.address,
+        size,
+        function (datagram, from) {
+          if (answers.push({ datagram: datagram, from: from }) < packets.length) return;
+          resolve(answers);
+          socket.close();
+        },
+        reject,
+      );
       packets.forEach(function (packet) {
         socket.send(packet, peer.port, peer.address);
       });
@@ -31,9 +36,15 @@ function contract(hal, peer, report) {
 
   var start = hal.now();
   var order = "";
-  var timer = hal.setTimeout(function () { order += "cleared"; }, 10);
-  hal.setTimeout(function () { order += "c"; }, 60);
-  hal.setTimeout(function () { order += "b"; }, 0);
+  var timer = hal.setTimeout(function () {
+    order += "cleared";
+  }, 10);
+  hal.setTimeout(function () {
+    order += "c";
+  }, 60);
+  hal.setTimeout(function () {
+    order += "b";
+  }, 0);
   hal.clearTimeout(timer);
   order += "a";
   var largest = Math.min(hal.maxDatagram, 1472);
@@ -42,7 +53,9 @@ function contract(hal, peer, report) {
     .then(function () {
       check("timers fire later, in order, unless cleared", timer && order === "abc");
       check("the clock counts milliseconds", hal.now() - start > 150 && hal.now() - start < 100000);
-      return new Promise(function (resolve) { hal.resolve(peer.address, resolve); });
+      return new Promise(function (resolve) {
+        hal.resolve(peer.address, resolve);
+      });
     })
     .then(function (address) {
       check("an address resolves to itself", address === peer.address);
@@ -60,10 +73,22 @@ function contract(hal, peer, report) {
     })
     .then(function (answers) {
       check("the largest datagram arrives whole", answers[0].datagram.length === largest);
-      var socket = hal.open(peer.address, 516, function () {}, function () {});
+      var socket = hal.open(
+        peer.address,
+        516,
+        function () {},
+        function () {},
+      );
       socket.send("farewell", peer.port, peer.address);
       socket.close();
       return wait(50);
     })
-    .then(function () { report(kept); }, function (error) { report("" + error); });
+    .then(
+      function () {
+        report(kept);
+      },
+      function (error) {
+        report("" + error);
+      },
+    );
 }

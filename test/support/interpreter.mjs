@@ -20,7 +20,8 @@ export const outcomeOf = (output, rebooted) => {
 export const createInterpreter = async () => {
   const directory = makeDirectory();
   // Its standard input stays open, or it floods the console.
-  const start = (code) => launch(ESPRUINO, ["-e", PRELUDE + code], { cwd: directory.path, timeout: 170_000, killSignal: "SIGKILL" });
+  const start = (code) =>
+    launch(ESPRUINO, ["-e", PRELUDE + code], { cwd: directory.path, timeout: 170_000, killSignal: "SIGKILL" });
 
   /** Boots, runs `code`, and resolves when the interpreter has ended. */
   const run = async (code) => {
@@ -36,7 +37,13 @@ export const createInterpreter = async () => {
     await run(writes.join("") + "done()");
   };
 
-  await store(Object.fromEntries(readdirSync(MODULES).sort().map((file) => [basename(file, ".js"), readFileSync(join(MODULES, file))])));
+  await store(
+    Object.fromEntries(
+      readdirSync(MODULES)
+        .sort()
+        .map((file) => [basename(file, ".js"), readFileSync(join(MODULES, file))]),
+    ),
+  );
   return {
     start,
     run,

@@ -7,6 +7,7 @@ export const KEY = noise(32, 9).toString("hex");
 export const application = (version, { size = 1500, last = "" } = {}) =>
   `var padding = function () { return "${noise(size / 2, version & 255).toString("hex")}"; };\nvar ran = ${version};\n${last}`;
 
-export const packageOf = (contents, version, options) => pack(Buffer.from(contents), { name: "test", version, key: KEY, ...options });
+export const packageOf = (contents, version, options) =>
+  pack(Buffer.from(contents), { name: "test", version, key: KEY, ...options });
 
 export const release = (version, shape) => packageOf(application(version, shape), version);

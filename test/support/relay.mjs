@@ -33,7 +33,8 @@ export const startRelay = async (server, { roundTrip = 0, loss = 0, seed = 1 } =
   const carry = (direction, socket, message, port, address) => {
     firstPacketAt ??= performance.now();
     if (direction === OUTGOING) lastPacketAt = performance.now();
-    const chance = createHash("sha256").update(`${seed} ${direction} ${counts[direction]++}`).digest().readUInt32BE() / 2 ** 32;
+    const chance =
+      createHash("sha256").update(`${seed} ${direction} ${counts[direction]++}`).digest().readUInt32BE() / 2 ** 32;
     if (chance < loss || performance.now() < downUntil) return;
     later(() => {
       if (direction === INCOMING) lastPacketAt = performance.now();

@@ -12,7 +12,12 @@ export const createRig = ({ model = ESP32, files, conditions, setup = { slotSize
   const network = createVirtualNetwork(1, conditions);
   const served = new Map();
   serveOn(network, { handler: memoryHandler(served) });
-  const board = createBoard({ model, hal: network.halAt(CLIENT_ADDRESS), files: { ...files, ".bootcde": "var ran = 0;" }, ...options });
+  const board = createBoard({
+    model,
+    hal: network.halAt(CLIENT_ADDRESS),
+    files: { ...files, ".bootcde": "var ran = 0;" },
+    ...options,
+  });
   const plain = (value) => JSON.parse(JSON.stringify(value ?? null));
   const update = () => board.evaluate('require("TFTPUpdate")');
   let stoppedBy;
@@ -50,7 +55,8 @@ export const createRig = ({ model = ESP32, files, conditions, setup = { slotSize
     /** Resolves to the result, or to the error's code and message. */
     async fetch(bytes, extra) {
       served.set("app.pkg", bytes);
-      if (model.network === "Wifi") await new Promise((resolve) => board.evaluate('require("Wifi")').connect("", {}, resolve));
+      if (model.network === "Wifi")
+        await new Promise((resolve) => board.evaluate('require("Wifi")').connect("", {}, resolve));
       let onStop;
       const outcome = await new Promise((resolve) => {
         board.on("stop", (onStop = resolve));
@@ -80,7 +86,10 @@ export const createRig = ({ model = ESP32, files, conditions, setup = { slotSize
       for (let cut = 0; ; cut++) {
         board.flash.bytes.set(start);
         board.flash.cutAt = board.flash.operations + cut;
-        const wasCut = await scenario().then(() => false, (error) => error instanceof PowerCut || Promise.reject(error));
+        const wasCut = await scenario().then(
+          () => false,
+          (error) => error instanceof PowerCut || Promise.reject(error),
+        );
         board.flash.cutAt = undefined;
         if (!wasCut) return cut;
         await afterCut();

@@ -12,7 +12,8 @@ export const data = (block, payload = "") => numbered(3, block) + payload;
 export const ack = (block) => numbered(4, block);
 export const error = (code, text = "") => numbered(5, code) + text + "\0";
 export const oack = (options) => "\0\x06" + terminated(Object.entries(options).flat());
-export const rrq = (file, options = {}, mode = "octet") => "\0\x01" + terminated([file, mode, ...Object.entries(options).flat()]);
+export const rrq = (file, options = {}, mode = "octet") =>
+  "\0\x01" + terminated([file, mode, ...Object.entries(options).flat()]);
 export const wrq = (...args) => "\0\x02" + rrq(...args).slice(2);
 export const full = (letter, length = 512) => letter.repeat(length);
 
@@ -52,7 +53,8 @@ export const stage = (options = {}) => {
   const route = {};
   const peerAt = (port = 0, address = SERVER_ADDRESS) => createPeer(network, { address, port }, route);
   const events = [];
-  const callback = (event) => void events.push(event.data ? { ...event, data: Buffer.from(event.data).toString("latin1") } : event);
+  const callback = (event) =>
+    void events.push(event.data ? { ...event, data: Buffer.from(event.data).toString("latin1") } : event);
   const hal = { ...network.halAt(CLIENT_ADDRESS), ...options.hal };
   const client = createClient({ host: SERVER_ADDRESS, callback, ...options, hal });
   const listener = peerAt(69);

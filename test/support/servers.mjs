@@ -15,7 +15,13 @@ const ARGUMENTS = {
   ],
   dnsmasq: (root, host) => [
     ...["--keep-in-foreground", "--conf-file=/dev/null", "--pid-file=", "--port=0", "--log-facility=/dev/null"],
-    ...["--bind-interfaces", `--listen-address=${host}`, "--enable-tftp", `--tftp-root=${root}`, `--user=${userInfo().username}`],
+    ...[
+      "--bind-interfaces",
+      `--listen-address=${host}`,
+      "--enable-tftp",
+      `--tftp-root=${root}`,
+      `--user=${userInfo().username}`,
+    ],
   ],
   erlang: (root, host, port) => [
     "-noinput",
@@ -48,7 +54,11 @@ export const startServer = async (name) => {
   const directory = makeDirectory();
   const { host, port } = await endpointFor(name);
   // In a process group of its own, so that its children end with it.
-  const child = spawn(TOOLS[name], ARGUMENTS[name](directory.path, host, port).map(String), { stdio: "ignore", detached: true, cwd: directory.path });
+  const child = spawn(TOOLS[name], ARGUMENTS[name](directory.path, host, port).map(String), {
+    stdio: "ignore",
+    detached: true,
+    cwd: directory.path,
+  });
   const exited = once(child, "exit");
   const kill = () => child.exitCode === null && child.signalCode === null && process.kill(-child.pid, "SIGKILL");
   process.once("exit", kill);

@@ -10,16 +10,35 @@ const boom = () => {
 
 test("the constants have Zephyr's values", () => {
   expect({ ...TFTP }).toMatchObject({
-    TFTP_BLOCK_SIZE: 512, TFTP_HEADER_SIZE: 4, TFTPC_MAX_BUF_SIZE: 516, TFTP_EVT_DATA: 0, TFTP_EVT_ERROR: 1,
-    TFTPC_SUCCESS: 0, TFTPC_DUPLICATE_DATA: -1, TFTPC_BUFFER_OVERFLOW: -2, TFTPC_UNKNOWN_FAILURE: -3,
-    TFTPC_REMOTE_ERROR: -4, TFTPC_RETRIES_EXHAUSTED: -5,
+    TFTP_BLOCK_SIZE: 512,
+    TFTP_HEADER_SIZE: 4,
+    TFTPC_MAX_BUF_SIZE: 516,
+    TFTP_EVT_DATA: 0,
+    TFTP_EVT_ERROR: 1,
+    TFTPC_SUCCESS: 0,
+    TFTPC_DUPLICATE_DATA: -1,
+    TFTPC_BUFFER_OVERFLOW: -2,
+    TFTPC_UNKNOWN_FAILURE: -3,
+    TFTPC_REMOTE_ERROR: -4,
+    TFTPC_RETRIES_EXHAUSTED: -5,
   });
 });
 
 describe("bad arguments", () => {
   test.each([
-    ["host", ""], ["host", 5], ["port", 0], ["port", 65536], ["port", "69"], ["windowSize", 0], ["windowSize", 1.5],
-    ["timeout", 0], ["timeout", NaN], ["retries", -1], ["buffer", new Uint8Array(11)], ["buffer", []], ["callback", "f"],
+    ["host", ""],
+    ["host", 5],
+    ["port", 0],
+    ["port", 65536],
+    ["port", "69"],
+    ["windowSize", 0],
+    ["windowSize", 1.5],
+    ["timeout", 0],
+    ["timeout", NaN],
+    ["retries", -1],
+    ["buffer", new Uint8Array(11)],
+    ["buffer", []],
+    ["callback", "f"],
   ])("createClient refuses %s: %s", (name, value) => {
     expect(() => stage({ [name]: value })).toThrow(expect.objectContaining({ code: -22, message: `invalid ${name}` }));
   });
@@ -60,10 +79,17 @@ describe("the callback", () => {
   test("gets views of the caller's one buffer", async () => {
     const buffer = new Uint8Array(600).subarray(84);
     const seen = [];
-    const s = stage({ buffer, callback: (event) => seen.push([event.data.buffer === buffer.buffer, event.offset, event.data.length]) });
+    const s = stage({
+      buffer,
+      callback: (event) => seen.push([event.data.buffer === buffer.buffer, event.offset, event.data.length]),
+    });
     await s.get();
     await s.server.say(data(1, full("a")), data(2, full("b")), data(3, "c"));
-    expect(seen).toEqual([[true, 0, 512], [true, 512, 512], [true, 1024, 1]]);
+    expect(seen).toEqual([
+      [true, 0, 512],
+      [true, 512, 512],
+      [true, 1024, 1],
+    ]);
   });
 
   test("keeps its data, and holds back the ACK, until its promise settles", async () => {
@@ -117,7 +143,13 @@ describe("however a get ends, nothing is left and the client works again", () =>
     ["abort before a reply", {}, (s) => s.client.abort() ?? [], -125, []],
     ["abort midway", {}, then((s) => s.client.abort()), -125, told("aborted")],
     ["abort inside write", { write: (s) => s.client.abort() }, toTheEnd, -125, told("aborted")],
-    ["abort while write waits", { write: () => new Promise(() => {}) }, then((s) => s.client.abort()), -125, told("aborted")],
+    [
+      "abort while write waits",
+      { write: () => new Promise(() => {}) },
+      then((s) => s.client.abort()),
+      -125,
+      told("aborted"),
+    ],
     ["the server's ERROR", {}, then((s) => s.server.send(error(2, "no"))), -4, []],
     ["open throws", { open: boom }, midway, -3, told("boom")],
     ["write throws", { write: boom }, midway, -3, told("boom")],

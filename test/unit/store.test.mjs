@@ -52,23 +52,23 @@ describe("the simulation", () => {
     expect(() => flash.read(4, 94)).toThrow("no flash");
   });
 
-  test.each([["write", 255, (flash) => flash.write(new Uint8Array(64), 0)], ["erase", 0, (flash) => flash.erasePage(0)]])(
-    "tears a %s in every way",
-    (_name, before, operate) => {
-      const kinds = new Set();
-      for (let seed = 0; seed < 40; seed++) {
-        const flash = createFlash({ size: 64, pageSize: 64, seed });
-        flash.bytes.fill(before);
-        flash.cutAt = 0;
-        expect(() => operate(flash)).toThrow("cut");
-        expect(() => flash.read(4, 0)).toThrow("off");
-        const untouched = flash.bytes.filter((byte) => byte === before).length;
-        const finished = flash.bytes.filter((byte) => byte === 255 - before).length;
-        kinds.add(untouched === 64 ? "none" : finished === 64 ? "all" : untouched + finished >= 63 ? "a part" : "bits");
-      }
-      expect([...kinds].sort()).toEqual(["a part", "all", "bits", "none"]);
-    },
-  );
+  test.each([
+    ["write", 255, (flash) => flash.write(new Uint8Array(64), 0)],
+    ["erase", 0, (flash) => flash.erasePage(0)],
+  ])("tears a %s in every way", (_name, before, operate) => {
+    const kinds = new Set();
+    for (let seed = 0; seed < 40; seed++) {
+      const flash = createFlash({ size: 64, pageSize: 64, seed });
+      flash.bytes.fill(before);
+      flash.cutAt = 0;
+      expect(() => operate(flash)).toThrow("cut");
+      expect(() => flash.read(4, 0)).toThrow("off");
+      const untouched = flash.bytes.filter((byte) => byte === before).length;
+      const finished = flash.bytes.filter((byte) => byte === 255 - before).length;
+      kinds.add(untouched === 64 ? "none" : finished === 64 ? "all" : untouched + finished >= 63 ? "a part" : "bits");
+    }
+    expect([...kinds].sort()).toEqual(["a part", "all", "bits", "none"]);
+  });
 });
 
 describe("memory", () => {
@@ -85,7 +85,10 @@ describe("memory", () => {
   test("refuses a file that is announced too large before any data moves", async () => {
     const offsets = [];
     const failure = await failureOf(connect({ callback: ({ offset }) => offsets.push(offset) }).get(memorySink(5000)));
-    expect([failure.message, offsets]).toEqual([expect.stringContaining("5001 bytes do not fit in 5000 bytes of memory"), []]);
+    expect([failure.message, offsets]).toEqual([
+      expect.stringContaining("5001 bytes do not fit in 5000 bytes of memory"),
+      [],
+    ]);
   });
 });
 
@@ -96,20 +99,27 @@ describe("a flash range", () => {
     return flash;
   };
 
-  test.each([45, 512, 1429])("is erased ahead and written aligned from blocks of %i, and nothing around it", async (size) => {
-    const flash = dirtyFlash();
-    const { sim, client, get } = connect({ buffer: new Uint8Array(4 + size) });
-    await get(flashSink(flash, 1024, 6144));
-    expect(digest(flash.bytes)).toBe(digest(Buffer.concat([Buffer.alloc(1024, 0x55), FILE, Buffer.alloc(119, 0xff), Buffer.alloc(2048, 0x55)])));
-    await client.put("back", "octet", flashSource(flash, 1024, FILE.length));
-    expect(digest(sim.files.get("back"))).toBe(digest(FILE));
-  });
+  test.each([45, 512, 1429])(
+    "is erased ahead and written aligned from blocks of %i, and nothing around it",
+    async (size) => {
+      const flash = dirtyFlash();
+      const { sim, client, get } = connect({ buffer: new Uint8Array(4 + size) });
+      await get(flashSink(flash, 1024, 6144));
+      expect(digest(flash.bytes)).toBe(
+        digest(Buffer.concat([Buffer.alloc(1024, 0x55), FILE, Buffer.alloc(119, 0xff), Buffer.alloc(2048, 0x55)])),
+      );
+      await client.put("back", "octet", flashSource(flash, 1024, FILE.length));
+      expect(digest(sim.files.get("back"))).toBe(digest(FILE));
+    },
+  );
 
   test("is read back, so no silent failure passes", async () => {
     for (let failing = 0; failing < 16; failing++) {
       const flash = dirtyFlash();
       flash.failsSilently = (operation) => operation === failing;
-      expect((await failureOf(connect().get(flashSink(flash, 0, 8192)))).message).toContain("does not hold what was written");
+      expect((await failureOf(connect().get(flashSink(flash, 0, 8192)))).message).toContain(
+        "does not hold what was written",
+      );
     }
   });
 
@@ -117,7 +127,13 @@ describe("a flash range", () => {
     const flash = dirtyFlash();
     expect((await failureOf(connect({ plain: true }).get(flashSink(flash, 0, 4096)))).code).toBe(-2);
     expect(flash.bytes[4096]).toBe(0x55);
-    for (const range of [[4, 1020], [0, 1000], [0, 0], [7168, 2048], [-1024, 1024]]) {
+    for (const range of [
+      [4, 1020],
+      [0, 1000],
+      [0, 0],
+      [7168, 2048],
+      [-1024, 1024],
+    ]) {
       expect(() => flashSink(flash, ...range)).toThrow("invalid flash range");
     }
   });
@@ -125,7 +141,9 @@ describe("a flash range", () => {
 
 describe("a Storage file", () => {
   const storageOf = (size) => {
-    const storage = createStorage(createFlash({ size, pageSize: 1024 }), 0, size, () => expect.unreachable("a compaction"));
+    const storage = createStorage(createFlash({ size, pageSize: 1024 }), 0, size, () =>
+      expect.unreachable("a compaction"),
+    );
     storage.write("f", "old".repeat(1000));
     return storage;
   };
@@ -161,7 +179,11 @@ describe("a Node file", () => {
     const directory = makeDirectory();
     onTestFinished(directory.remove);
     fs.writeFileSync(directory.at("f"), "old", { mode: 0o600 });
-    return { path: directory.at("f"), listing: () => fs.readdirSync(directory.path).map((name) => `${name}: ${fs.readFileSync(directory.at(name)).length}`) };
+    return {
+      path: directory.at("f"),
+      listing: () =>
+        fs.readdirSync(directory.path).map((name) => `${name}: ${fs.readFileSync(directory.at(name)).length}`),
+    };
   };
 
   test("appears only when it is complete, with the old one's permissions", async () => {

@@ -58,14 +58,17 @@ test("once the round trip is known, a loss costs little more than one", async ()
   expect(await s.server.heard(20)).toEqual(["ACK 1"]);
 });
 
-test.each(BOTH)("a %s with window %i on a clean 300 ms link takes at most 1.2 times the packets needed", async (call, windowSize) => {
-  const l = link({ delay: 150 }, { windowSize });
-  let packets = 0;
-  l.network.intercept = () => void packets++;
-  expect(await l[call]()).toBe(digest(FILE));
-  await l.network.clock.idle();
-  expect(packets).toBeLessThanOrEqual(1.2 * (3 + BLOCKS + Math.ceil(BLOCKS / windowSize)));
-});
+test.each(BOTH)(
+  "a %s with window %i on a clean 300 ms link takes at most 1.2 times the packets needed",
+  async (call, windowSize) => {
+    const l = link({ delay: 150 }, { windowSize });
+    let packets = 0;
+    l.network.intercept = () => void packets++;
+    expect(await l[call]()).toBe(digest(FILE));
+    await l.network.clock.idle();
+    expect(packets).toBeLessThanOrEqual(1.2 * (3 + BLOCKS + Math.ceil(BLOCKS / windowSize)));
+  },
+);
 
 test.each(BOTH)("a %s with window %i does not go on doubling after the link slows down", async (call, windowSize) => {
   const l = link({ delay: 5 }, { windowSize });

@@ -259,7 +259,10 @@ describe("options", () => {
   test.each([
     [{}, "octet windowsize=4 tsize=0 utimeout=170000"],
     [{ windowSize: 1, buffer: new Uint8Array(1432) }, "octet blksize=1428 tsize=0 utimeout=170000"],
-    [{ buffer: new Uint8Array(9000), hal: { maxDatagram: 260 } }, "octet blksize=256 windowsize=4 tsize=0 utimeout=170000"],
+    [
+      { buffer: new Uint8Array(9000), hal: { maxDatagram: 260 } },
+      "octet blksize=256 windowsize=4 tsize=0 utimeout=170000",
+    ],
     [{ timeout: 1500 }, "octet windowsize=4 tsize=0 timeout=2 utimeout=1500000"],
     [{ plain: true, buffer: new Uint8Array(1432) }, "octet"],
   ])("a get asks for what its options say (%#)", async (options, request) => {
@@ -285,12 +288,15 @@ describe("options", () => {
     expect(s.result).toBe(513);
   });
 
-  test.each([data(1, full("a", 256)), oack({ tsize: 9 })])("a small buffer cannot follow such a server (%#)", async (reply) => {
-    const s = stage({ buffer: new Uint8Array(260) });
-    await s.get();
-    expect(await s.server.say(reply)).toEqual([`ERROR 8 (OPTION_REFUSED) "server won't grant blksize 256"`]);
-    expect([s.result.code, s.events]).toEqual([-3, []]);
-  });
+  test.each([data(1, full("a", 256)), oack({ tsize: 9 })])(
+    "a small buffer cannot follow such a server (%#)",
+    async (reply) => {
+      const s = stage({ buffer: new Uint8Array(260) });
+      await s.get();
+      expect(await s.server.say(reply)).toEqual([`ERROR 8 (OPTION_REFUSED) "server won't grant blksize 256"`]);
+      expect([s.result.code, s.events]).toEqual([-3, []]);
+    },
+  );
 
   test.each([0, 4, 8])("after ERROR %i the client asks once more, and reports only the outcome", async (code) => {
     const s = stage();
@@ -310,8 +316,16 @@ describe("options", () => {
   });
 
   test.each([
-    { blksize: 513 }, { blksize: 7 }, { windowsize: 5 }, { windowsize: 0 }, { blksize: "big" },
-    { tsize: "" }, { tsize: "-1" }, { blksize: "0x10" }, { windowsize: "2.5" }, { utimeout: "1e3" },
+    { blksize: 513 },
+    { blksize: 7 },
+    { windowsize: 5 },
+    { windowsize: 0 },
+    { blksize: "big" },
+    { tsize: "" },
+    { tsize: "-1" },
+    { blksize: "0x10" },
+    { windowsize: "2.5" },
+    { utimeout: "1e3" },
   ])("the OACK %j gets ERROR 8", async (grant) => {
     const s = stage();
     await s.get();
@@ -325,7 +339,12 @@ describe("options", () => {
     expect(await s.server.say(oack({ tsize: 3 }))).toEqual(["DATA 1 (3 bytes)"]);
   });
 
-  test.each([[0, 3], [3, 3], [2, -3], [4, -3]])("tsize %i for 3 bytes gives %i", async (tsize, outcome) => {
+  test.each([
+    [0, 3],
+    [3, 3],
+    [2, -3],
+    [4, -3],
+  ])("tsize %i for 3 bytes gives %i", async (tsize, outcome) => {
     const s = stage();
     let commits = 0;
     await s.get("f", "octet", { write() {}, commit: () => commits++ });

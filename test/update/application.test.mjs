@@ -17,19 +17,36 @@ describe("a package is turned away on its first block, with nothing written, if 
   test.each([
     ["the same version", release(5), { staged: false, version: 5 }],
     ["older", release(4), { staged: false, version: 4 }],
-    ["forged", packageOf(application(6), 6, { key: "f".repeat(64) }), { code: -74, message: expect.stringContaining("signature") }],
-    ["for another board", packageOf(application(6), 6, { board: "PICO" }), { code: -74, message: expect.stringContaining('"PICO", not ESP32') }],
+    [
+      "forged",
+      packageOf(application(6), 6, { key: "f".repeat(64) }),
+      { code: -74, message: expect.stringContaining("signature") },
+    ],
+    [
+      "for another board",
+      packageOf(application(6), 6, { board: "PICO" }),
+      { code: -74, message: expect.stringContaining('"PICO", not ESP32') },
+    ],
     ["too large", release(6, { size: 9000 }), { code: -2, message: expect.stringContaining("8192 bytes of the slot") }],
     ["cut short", release(6).subarray(0, 1000), { code: -74 }],
     ["too long", Buffer.concat([release(6), Buffer.of(10)]), { code: -74 }],
-    ["of an unknown kind", seal(Buffer.alloc(2000), 3, { version: 6, key: KEY }), { code: -74, message: expect.stringContaining("kind 3") }],
-    ["no package", Buffer.from(application(6)), { code: -74, message: expect.stringContaining("not an update package") }],
+    [
+      "of an unknown kind",
+      seal(Buffer.alloc(2000), 3, { version: 6, key: KEY }),
+      { code: -74, message: expect.stringContaining("kind 3") },
+    ],
+    [
+      "no package",
+      Buffer.from(application(6)),
+      { code: -74, message: expect.stringContaining("not an update package") },
+    ],
   ])("%s", async (_name, bytes, outcome) => {
     const rig = createRig();
     await rig.install(release(5));
     const { operations } = rig.board.flash;
     const acknowledged = [];
-    rig.network.intercept = ({ bytes: packet }) => void (packet.startsWith("\0\x04") && acknowledged.push(packet.charCodeAt(3)));
+    rig.network.intercept = ({ bytes: packet }) =>
+      void (packet.startsWith("\0\x04") && acknowledged.push(packet.charCodeAt(3)));
     expect(await rig.fetch(bytes)).toMatchObject(outcome);
     expect([rig.board.flash.operations, acknowledged]).toEqual([operations, [0]]);
     expect(rig.status().error).toEqual(outcome.code ? expect.any(String) : null);
@@ -42,19 +59,23 @@ test.each([0, 50, 112, 1000, 2000])("without tsize, %i bytes of a package are re
   expect(rig.boot()).toMatchObject({ ran: 0, staged: null });
 });
 
-test.each([1400, 1500, 1600])("a package that is replaced after its header was read, by one of %i bytes, is refused", async (size) => {
-  const rig = createRig();
-  rig.network.intercept = ({ bytes }) => void (bytes.startsWith("\0\x05") && rig.served.set("app.pkg", release(2, { size })));
-  expect((await rig.fetch(release(1))).code).toBe(-74);
-  expect(rig.boot()).toMatchObject({ ran: 0, staged: null });
-});
+test.each([1400, 1500, 1600])(
+  "a package that is replaced after its header was read, by one of %i bytes, is refused",
+  async (size) => {
+    const rig = createRig();
+    rig.network.intercept = ({ bytes }) =>
+      void (bytes.startsWith("\0\x05") && rig.served.set("app.pkg", release(2, { size })));
+    expect((await rig.fetch(release(1))).code).toBe(-74);
+    expect(rig.boot()).toMatchObject({ ran: 0, staged: null });
+  },
+);
 
 test("changing any one byte of a package gets it refused", async () => {
   const rig = createRig();
   const good = release(1, { size: 1100 });
   for (let at = 0; at < good.length; at++) {
     const changed = Buffer.from(good);
-    changed[at] ^= 1 << at % 8;
+    changed[at] ^= 1 << (at % 8);
     expect((await rig.fetch(changed)).code, `byte ${at}`).toBe(-74);
   }
   expect(rig.boot()).toMatchObject({ ran: 0, staged: null });
@@ -74,7 +95,10 @@ test("a header may span blocks, and progress is reported", async () => {
   const bytes = release(1);
   const buffer = rig.board.evaluate("new Uint8Array(4 + 45)");
   await rig.fetch(bytes, { buffer, key: KEY.toUpperCase(), progress: (...counts) => seen.push(counts) });
-  expect([seen[0], seen.at(-1)]).toEqual([[0, bytes.length], [bytes.length, bytes.length]]);
+  expect([seen[0], seen.at(-1)]).toEqual([
+    [0, bytes.length],
+    [bytes.length, bytes.length],
+  ]);
   expect(rig.boot().ran).toBe(1);
 });
 
@@ -110,7 +134,11 @@ describe("a trial", () => {
     expect(rig.stoppedBy()).toBeUndefined();
     await rig.network.clock.sleep(2);
     expect(rig.stoppedBy()).toBe("watchdog");
-    expect(rig.boot()).toMatchObject({ ran: 1, failed: 2, error: "version 2 hung, or was reset before it was confirmed" });
+    expect(rig.boot()).toMatchObject({
+      ran: 1,
+      failed: 2,
+      error: "version 2 hung, or was reset before it was confirmed",
+    });
   });
 
   test("lasts 120 seconds, and once confirmed the board runs on", async () => {
@@ -146,7 +174,8 @@ test("a staged version is reported, not fetched twice, and replaced by a newer o
 
 test("an application that rots in flash gives way to the one before, and can be fetched again", async () => {
   const rig = createRig();
-  const rot = (version) => (rig.board.flash.bytes[Buffer.from(rig.board.flash.bytes.buffer).indexOf(`var ran = ${version};`)] ^= 1);
+  const rot = (version) =>
+    (rig.board.flash.bytes[Buffer.from(rig.board.flash.bytes.buffer).indexOf(`var ran = ${version};`)] ^= 1);
   await rig.install(release(1));
   await rig.install(release(2));
   rot(2);
@@ -180,7 +209,10 @@ test("fetch checks its arguments, needs slots and runs one at a time", async () 
   for (const bad of [{ key: "abc" }, { key: "g".repeat(64) }, { host: "" }, { file: "" }]) {
     expect((await rig.fetch(release(1), bad)).code).toBe(-22);
   }
-  expect(await Promise.all([rig.fetch(release(1)), rig.fetch(release(1))])).toMatchObject([{ staged: true }, { code: -16 }]);
+  expect(await Promise.all([rig.fetch(release(1)), rig.fetch(release(1))])).toMatchObject([
+    { staged: true },
+    { code: -16 },
+  ]);
 });
 
 describe("setup", () => {
@@ -213,7 +245,9 @@ describe("setup", () => {
 
   test("refuses when there is no room, and never compacts to make some", () => {
     const rig = createRig({ model: LINUX, setup: false, files: { big: "x".repeat(150_000) } });
-    expect(refusalOf(rig, { slotSize: 65536 })).toMatch(/^no room in Storage: \d+ bytes are needed and \d+ are free; use a smaller/);
+    expect(refusalOf(rig, { slotSize: 65536 })).toMatch(
+      /^no room in Storage: \d+ bytes are needed and \d+ are free; use a smaller/,
+    );
     rig.board.storage.erase("big");
     expect(refusalOf(rig, { slotSize: 65536 })).toContain("run Storage.compact() first");
   });

@@ -27,10 +27,15 @@ const createEsp32 = (model = ESP32, seed) => {
   rig.board.on("boot", () => isChipReset && (running = chooseImage(flash.bytes, model.partitions)));
 
   const trespasses = [];
-  for (const [method, addressAt] of [["write", 1], ["erasePage", 0]]) {
+  for (const [method, addressAt] of [
+    ["write", 1],
+    ["erasePage", 0],
+  ]) {
     const operate = flash[method];
     flash[method] = (...args) => {
-      const [label] = model.partitions.find(([, , , start, size]) => args[addressAt] >= start && args[addressAt] < start + size) ?? [];
+      const [label] =
+        model.partitions.find(([, , , start, size]) => args[addressAt] >= start && args[addressAt] < start + size) ??
+        [];
       if ([undefined, "factory", running.label].includes(label)) trespasses.push(label ?? "no partition");
       operate(...args);
     };
@@ -98,7 +103,10 @@ test("a full-sized image is installed, and the application stays", async () => {
   expect(image).toHaveLength(0x180000);
   await esp32.fetch(packageOf(image, 1));
   expect(esp32.boot()).toMatchObject({ ran: 9, firmware: { version: 1 } });
-  expect([chooseImage(esp32.board.flash.bytes, ESP32.partitions).image.equals(image), esp32.trespasses]).toEqual([true, []]);
+  expect([chooseImage(esp32.board.flash.bytes, ESP32.partitions).image.equals(image), esp32.trespasses]).toEqual([
+    true,
+    [],
+  ]);
 });
 
 test("the running slot is not written before a real reset, even if JavaScript restarts", async () => {
@@ -145,9 +153,12 @@ test("a working firmware is not given up for a damaged factory image", async () 
   expect(esp32.bootImage()).toBe(1);
 });
 
-test.each([withSlots(), { ...ESP32, name: "PICO", mapping: 0 }])("a build with no OTA slot says so (%#)", async (model) => {
-  expect((await createRig({ model }).fetch(firmware(1))).message).toContain("this build has no OTA slot");
-});
+test.each([withSlots(), { ...ESP32, name: "PICO", mapping: 0 }])(
+  "a build with no OTA slot says so (%#)",
+  async (model) => {
+    expect((await createRig({ model }).fetch(firmware(1))).message).toContain("this build has no OTA slot");
+  },
+);
 
 test("a write that fails without a word is never selected", async () => {
   for (let failing = 0; failing < 20; failing++) {
@@ -159,7 +170,10 @@ test("a write that fails without a word is never selected", async () => {
   }
 });
 
-describe.each([["one slot", ESP32], ["two slots", TWO_SLOTS]])("with %s, power is cut at every operation, twice,", (_name, model) => {
+describe.each([
+  ["one slot", ESP32],
+  ["two slots", TWO_SLOTS],
+])("with %s, power is cut at every operation, twice,", (_name, model) => {
   test.each([0, 1, 2])("in an update from version %i", async (old) => {
     const esp32 = createEsp32(model, old + 1);
     for (let version = 1; version <= old; version++) await esp32.updateTo(version);

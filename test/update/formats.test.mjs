@@ -9,7 +9,11 @@ import { createRig } from "../support/rig.mjs";
 
 const packageV1 = (payload, kind, version, board = "") => {
   let digest = Buffer.alloc(0);
-  for (let at = 0; at < payload.length; at += 512) digest = createHash("sha256").update(digest).update(payload.subarray(at, at + 512)).digest();
+  for (let at = 0; at < payload.length; at += 512)
+    digest = createHash("sha256")
+      .update(digest)
+      .update(payload.subarray(at, at + 512))
+      .digest();
   const signed = Buffer.alloc(80);
   signed.write("ETUP\x01");
   signed[5] = kind;
@@ -38,7 +42,10 @@ test("slots of format 1 boot and update", async () => {
   };
   file.write(JSON.stringify({ format: 1, page, slot }).padEnd(64));
   file.write(record({ seq: 4 }), 64 + page);
-  file.write(record({ seq: 5, active: { slot: 1, version: 7, size: code.length, crc: crc32(code) }, failed: 8, error: "why" }), 64 + 2 * page + 512);
+  file.write(
+    record({ seq: 5, active: { slot: 1, version: 7, size: code.length, crc: crc32(code) }, failed: 8, error: "why" }),
+    64 + 2 * page + 512,
+  );
   file.set(code, 64 + 4 * page + 1024 + slot);
   const rig = createRig({ files: { TFTPSlots: file } });
   expect(rig.boot()).toMatchObject({ ran: 7, version: 7, failed: 8, error: "why" });
@@ -73,11 +80,17 @@ describe("pack", () => {
   test("warns of what is likely to be a mistake", () => {
     const warnings = [];
     packageOf(`var key = "${KEY}";\nnew Map();`, 1, { warn: (message) => warnings.push(message) });
-    expect(warnings).toEqual(["test:2:5: Espruino has no Map", expect.stringContaining("confirm()"), expect.stringContaining("contains the key")]);
+    expect(warnings).toEqual([
+      "test:2:5: Espruino has no Map",
+      expect.stringContaining("confirm()"),
+      expect.stringContaining("contains the key"),
+    ]);
   });
 
   test("reads a key however it is spaced, and does not echo a bad one", () => {
     expect(parseKey(`\ufeff ${KEY.toUpperCase().replace(/.{8}/g, "$& ")}\r\n`, "k")).toBe(KEY);
-    expect(() => parseKey(KEY.slice(1), "k")).toThrow(/^k: a key is 64 hex digits, and this has 63 digits; make one with keygen$/);
+    expect(() => parseKey(KEY.slice(1), "k")).toThrow(
+      /^k: a key is 64 hex digits, and this has 63 digits; make one with keygen$/,
+    );
   });
 });

@@ -43,11 +43,13 @@ describe.each([
         finish(rig);
         bootOneOf(ending === "confirmed" ? 3 : old);
       };
-      const recover = (version, ...candidates) => async () => {
-        bootOneOf(...candidates);
-        rig.confirm();
-        expect(await rig.install(release(version, SHAPE))).toMatchObject({ ran: version, trial: false });
-      };
+      const recover =
+        (version, ...candidates) =>
+        async () => {
+          bootOneOf(...candidates);
+          rig.confirm();
+          expect(await rig.install(release(version, SHAPE))).toMatchObject({ ran: version, trial: false });
+        };
 
       let secondCuts = 0;
       const cuts = await rig.cutEverywhere(update, async () => {
