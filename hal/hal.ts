@@ -6,6 +6,11 @@ export interface Endpoint {
   port: number;
 }
 
+export interface Sender extends Endpoint {
+  /** The datagram's length as it reached the platform, if that can hand over less of it. */
+  size?: number;
+}
+
 export interface Socket {
   /** Sends one datagram. A datagram that cannot be sent may be dropped; a broken socket may throw. */
   send(datagram: Binary, port: number, address: string): void;
@@ -28,6 +33,8 @@ export interface Clock {
 export interface Hal extends Clock {
   /** The longest datagram that a socket can receive whole. */
   maxDatagram: number;
+  /** How many bytes of datagrams a socket holds, counting 8 more for each, if that is too few for some windows. */
+  queueSize?: number;
   /**
    * Calls `done` at most once, now or later: with the address of `host`, spelled as `Endpoint.address`
    * spells it, or with nothing if there is none. A platform that resolves names only inside `send`
@@ -42,7 +49,7 @@ export interface Hal extends Clock {
   open(
     address: string,
     size: number,
-    onDatagram: (datagram: Binary, from: Endpoint) => void,
+    onDatagram: (datagram: Binary, from: Sender) => void,
     onError: (error: unknown) => void,
   ): Socket;
 }

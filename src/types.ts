@@ -1,6 +1,8 @@
 import type { Binary, Hal } from "../hal/hal.js";
 import type { TFTP_EVT_DATA, TFTP_EVT_ERROR } from "./constants.js";
 
+export type { Binary };
+
 export interface DataEvent {
   type: typeof TFTP_EVT_DATA;
   /** A view of the client's buffer: valid until the callback returns, or its promise settles. */

@@ -1,2 +1,2 @@
-export { createClient } from "../../src/client.js";
+export { createClient } from "../../src/client/client.js";
 export * from "../../src/constants.js";

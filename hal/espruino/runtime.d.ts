@@ -2,14 +2,18 @@
 
 interface EspruinoSocket {
   send(datagram: string, port: number, address: string): void;
+  bind(port: number): void;
   close(): void;
-  on(event: "message", listener: (datagram: string, from: { address: string; port: number }) => void): void;
+  on(
+    event: "message",
+    listener: (datagram: string, from: { address: string; port: number; size: number }) => void,
+  ): void;
   on(event: "close", listener: () => void): void;
 }
 
 /** What `require` returns, by name. */
 interface EspruinoModules {
-  dgram: { createSocket(options: { type: "udp4"; recvBufferSize: number }): EspruinoSocket };
+  dgram: { createSocket(options: { type: "udp4"; recvBufferSize: number; host: string }): EspruinoSocket };
   crypto: { SHA256?(data: string): ArrayBuffer };
   Flash: import("../hal.js").Flash & { getFree(): { addr: number; length: number }[] };
   Storage: import("../hal.js").Storage;

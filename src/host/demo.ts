@@ -4,14 +4,14 @@ import { on, once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createVirtualNetwork } from "../../hal/sim/network.js";
 import { createRandom } from "../../hal/sim/random.js";
-import { createClient } from "../client.js";
+import { createClient } from "../client/client.js";
 import { memorySink } from "../store/memory.js";
-import { DEFAULT_PORT } from "../wire.js";
+import { DEFAULT_PORT } from "../protocol/wire.js";
 import { formatProgress } from "./cli/progress.js";
 import { generateKey, pack } from "./pack.js";
-import { packagePath } from "./paths.js";
+import { packagePath, readBoardModules } from "./paths.js";
 import { createServer } from "./server/index.js";
-import { createBoard } from "./simulation/board.js";
+import { createChip } from "./simulation/chip.js";
 import { CLIENT_ADDRESS, type Files, memoryHandler, SERVER_ADDRESS, serveOn } from "./simulation/files.js";
 import { ESP32 } from "./simulation/models.js";
 
@@ -53,10 +53,10 @@ const updateSimulatedBoard = async (): Promise<void> => {
   const key = generateKey();
   const app = readFileSync(packagePath("boards", "esp32", "app.js"), "utf8");
   const settings = { ssid: "demo", host: SERVER_ADDRESS, port: DEFAULT_PORT, file: "app.pkg", key };
-  const board = createBoard({
+  const board = createChip({
     model: ESP32,
     hal: network.halAt(CLIENT_ADDRESS),
-    files: { "settings.json": JSON.stringify(settings), ".bootcde": app },
+    files: { "settings.json": JSON.stringify(settings), ".bootcde": app, ...readBoardModules() },
   });
 
   const say = (line: string): void =>

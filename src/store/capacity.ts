@@ -1,6 +1,5 @@
 import { TFTPC_BUFFER_OVERFLOW } from "../constants.js";
-import { failure } from "../errors.js";
-import { DISK_FULL } from "../wire.js";
+import { DISK_FULL, failure } from "../errors.js";
 
 /** Refuses `size` bytes if `where` has room for fewer. A size that is not known yet passes. */
 export const demandRoom = (size: number | undefined, capacity: number, where: string): void => {

@@ -1,6 +1,6 @@
 import { toBinary } from "#platform";
 import type { Storage } from "../../hal/hal.js";
-import { demand, failure, isString } from "../errors.js";
+import { demand, failure } from "../errors.js";
 import type { Sink, Source } from "../types.js";
 import { demandRoom, STORAGE_OVERHEAD } from "./capacity.js";
 
@@ -8,7 +8,7 @@ import { demandRoom, STORAGE_OVERHEAD } from "./capacity.js";
 const MAX_NAME = 28;
 
 const demandName = (name: string): void =>
-  demand(name && isString(name) && name.length <= MAX_NAME, "Storage name: it must have 1 to 28 characters");
+  demand(name && typeof name === "string" && name.length <= MAX_NAME, "Storage name: it must have 1 to 28 characters");
 
 /** Storage needs a file's size before its first byte. `expected` serves where the server gives none. */
 export const createStorageSink = (storage: Storage, name: string, expected?: number): Sink => {

@@ -2,10 +2,9 @@
 // judge a header and rewrite its state with a transfer open. A package that changes in between fails its digest.
 import { toBinary } from "#platform";
 import type { Binary } from "../../hal/hal.js";
-import { failure } from "../errors.js";
+import { failure, OPTION_REFUSED } from "../errors.js";
 import type { FlashWriter } from "../store/flash-writer.js";
 import type { Client } from "../types.js";
-import { OPTION_REFUSED } from "../wire.js";
 import { IMAGE_HEADER_SIZE } from "./image.js";
 import { EBADMSG, HEADER_SIZE } from "./package.js";
 

@@ -1,4 +1,7 @@
-export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+export const percentile = (values, percent) =>
+  values.toSorted((a, b) => a - b)[Math.floor((values.length * percent) / 100)];
+
+export const median = (values) => percentile(values, 50);
 
 export const printTable = (title, rows) => {
   const lines = [rows[0], rows[0].map(() => "---"), ...rows.slice(1)].map((cells) => `| ${cells.join(" | ")} |`);

@@ -1,19 +1,22 @@
 // `npm run bench [-- PART...]`. It needs what .ci/install-peers installs, and the real interpreter.
 import { cpus } from "node:os";
-import { ESPRUINO, TOOLS } from "../support/tools.mjs";
+import { ESPRUINO, PORT, TOOLS } from "../support/tools.mjs";
 
 const SERVERS = ["tftpd-hpa", "atftpd"];
 const NEEDS = {
+  recovery: [],
+  soak: [],
   loss: [...SERVERS, "busybox", "atftp", "tftp-hpa", "curl"],
   speed: [...SERVERS, "espruino-linux"],
   memory: ["tftpd-hpa", "espruino-linux"],
   server: SERVERS,
+  block: ["ESPRUINO_PORT"],
 };
 
 const parts = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(NEEDS);
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}`);
 for (const part of parts) {
-  const missing = NEEDS[part]?.filter((name) => !{ ...TOOLS, "espruino-linux": ESPRUINO }[name]);
+  const missing = NEEDS[part]?.filter((name) => !{ ...TOOLS, "espruino-linux": ESPRUINO, ESPRUINO_PORT: PORT }[name]);
   if (missing?.length === 0) {
     await (await import(`./${part}.mjs`)).default();
   } else {

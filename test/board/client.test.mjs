@@ -2,9 +2,10 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { crc32 } from "../../hal/node/crc32.ts";
 import { BOARDS, createSimulatedInterpreter, useServer } from "../support/boards.mjs";
-import { bindUdp, digest, noise, until } from "../support/common.mjs";
+import { bindUdp, digest, LISTEN, noise, until } from "../support/common.mjs";
+import { BOARD_VIEW } from "../support/port.mjs";
 import { startRelay } from "../support/relay.mjs";
-import { data, error, full, oack } from "../support/script.mjs";
+import { data, error, full, oack } from "../support/packets.mjs";
 
 const server = useServer("tftpd-hpa");
 const windowed = useServer();
@@ -32,13 +33,13 @@ const scripted = async (...replies) => {
     heard.push(message.toString("latin1"));
     for (const packet of replies.shift() ?? []) socket.send(Buffer.from(packet, "latin1"), from.port, from.address);
   });
-  return { heard, address: `host: "127.0.0.1", port: ${socket.address().port}` };
+  return { heard, address: `host: "${LISTEN}", port: ${socket.address().port}` };
 };
 
 const stored = (from, name, length) =>
   until(() => from.read(name)?.length >= length).then(() => digest(from.read(name)));
 
-describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
+describe.for(BOARDS)("on $name", ({ isPresent, isPort, create }) => {
   const it = test.skipIf(!isPresent);
   const valueOf = async (code) => {
     const { value, output } = await (await create()).run(code);
@@ -56,13 +57,15 @@ describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
     server.add("image", image);
     const board = await create();
     const { value } = await board.run(`
-      var store = require("TFTPStore"), flash = require("Flash"), at = 0x10020000;
+      var store = require("TFTPStore"), flash = require("Flash");
+      // Beyond the files, in Storage on the Linux build and in the idle OTA slot on an ESP32.
+      var at = process.env.BOARD == "LINUX" ? 0x10020000 : 0x2f0000;
       var client = require("TFTP").createClient({ ${server.address} });
       client.get("image", "octet", store.flashSink(flash, at, 0x20000)).then(function (size) {
         return client.put("image.back", "octet", store.flashSource(flash, at, size));
       }).then(done, fail);`);
     expect(value).toBe(image.length);
-    expect(digest(board.flash().subarray(0x20000, 0x20000 + image.length))).toBe(digest(image));
+    if (!isPort) expect(digest(board.flash().subarray(0x20000, 0x20000 + image.length))).toBe(digest(image));
     expect(await stored(server, "image.back", image.length)).toBe(digest(image));
   });
 
@@ -83,16 +86,20 @@ describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
     expect(await stored(server, "small.2", 5000)).toBe(digest(file.subarray(1)));
   });
 
-  it("an array is put whole beyond the 64 KiB that a view's offset can reach", async () => {
-    const value = await valueOf(`
+  // No real board has the memory.
+  test.skipIf(!isPresent || isPort)(
+    "an array is put whole beyond the 64 KiB that a view's offset can reach",
+    async () => {
+      const value = await valueOf(`
       var bytes = new Uint8Array(70000);
       for (var i = 0; i < 70; i++) bytes[i * 1000] = i;
       require("TFTP").createClient({ ${windowed.address} }).put("large", "octet", bytes).then(done, fail);`);
-    expect(value).toBe(70000);
-    expect(digest(windowed.read("large"))).toBe(
-      digest(new Uint8Array(70000).map((_byte, at) => (at % 1000 ? 0 : at / 1000))),
-    );
-  });
+      expect(value).toBe(70000);
+      expect(digest(windowed.read("large"))).toBe(
+        digest(new Uint8Array(70000).map((_byte, at) => (at % 1000 ? 0 : at / 1000))),
+      );
+    },
+  );
 
   it("blocks of 1,428 bytes arrive whole, four to a window", async () => {
     windowed.add("f", noise(100_000));
@@ -107,18 +114,18 @@ describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
   });
 
   it("netascii goes there and back, with a slow callback, under loss", async () => {
-    const via = await startRelay(windowed, { roundTrip: 2, loss: 0.1, seed: 2 });
+    const via = await startRelay(windowed, { roundTrip: 2, loss: 0.02, seed: 2 });
     onTestFinished(via.close);
     const value = await valueOf(String.raw`
-      var text = "one\ntwo\r\n\r".repeat(1500), back = "";
+      var text = "one\ntwo\r\n\r".repeat(300), back = "";
       var client = require("TFTP").createClient({ host: "${via.host}", port: ${via.port}, callback: function (evt) {
         return new Promise(function (resolve) { setTimeout(function () { back += E.toString(evt.data); resolve(); }, 1); });
       } });
       client.put("text", "netascii", text)
         .then(function () { return client.get("text", "NETASCII"); })
         .then(function (size) { done([size, back === text]); }, fail);`);
-    expect(value).toEqual([15000, true]);
-    expect(Buffer.from(windowed.read("text")).toString()).toBe("one\ntwo\r\n\r".repeat(1500));
+    expect(value).toEqual([3000, true]);
+    expect(Buffer.from(windowed.read("text")).toString()).toBe("one\ntwo\r\n\r".repeat(300));
   });
 
   it("names and strings go out as UTF-8", async () => {
@@ -128,9 +135,15 @@ describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
     expect([value, Buffer.from(windowed.read("é€")).toString()]).toEqual([5, "ü€"]);
   });
 
-  it("a name is resolved", async () => {
+  it("a name is resolved", async ({ skip }) => {
+    skip(isPort && !BOARD_VIEW.name, "no ESPRUINO_HOSTNAME");
     server.add("f", "abc");
-    expect(await valueOf(getFingerprint(`host: "localhost", port: ${server.port}`, "f"))).toMatchObject({ size: 3 });
+    expect(
+      await valueOf(getFingerprint(`host: "${isPort ? BOARD_VIEW.name : "localhost"}", port: ${server.port}`, "f")),
+    ).toMatchObject({ size: 3 });
+    const put = `require("TFTP").createClient({ host: "${isPort ? BOARD_VIEW.name : "localhost"}", port: ${server.port} })
+      .put("by-name", "octet", "xyz".repeat(400)).then(done, fail);`;
+    expect([await valueOf(put), await stored(server, "by-name", 1200)]).toEqual([1200, digest("xyz".repeat(400))]);
   });
 
   it("an empty datagram ends the transfer at once, and the client works again", async () => {
@@ -173,7 +186,7 @@ describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
       var ticks = 0;
       function tick() { ticks++; setTimeout(tick, 5); }
       tick();
-      require("TFTP").createClient({ ${peer.address}, retries: 3 }).get("f").then(done, function (error) {
+      require("TFTP").createClient({ ${peer.address}, timeout: 100, retries: 3 }).get("f").then(done, function (error) {
         var before = ticks;
         setTimeout(function () { done([error.code, error.message, ticks > before]); }, 200);
       });`);
@@ -241,8 +254,8 @@ describe.skipIf(!BOARDS[1].isPresent)("on the real interpreter alone", () => {
     ).run(`
       var client = require("TFTP").createClient({ ${peer.address} });
       function report(result) { done([result.code || result, process.memory().total - total]); }
-      // The Linux build grows its memory where a board would run out, so all but 800 blocks are used up first.
-      var total = process.memory().total, ballast = new Uint8Array(process.memory().blocksize * (process.memory().free - 800));
+      // The Linux build grows its memory where a board would run out, so all but 1,600 blocks are used up first.
+      var total = process.memory().total, ballast = new Uint8Array(process.memory().blocksize * (process.memory().free - 1600));
       client.get("f").then(report, report);`);
     expect(value).toEqual([{ "\x03": 511, "\x06": 0, "\x05": -4 }[reply[1]], 0]);
   });

@@ -2,26 +2,27 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { createVirtualNetwork } from "../../hal/sim/network.ts";
 import { checkDialect } from "../../src/host/dialect/index.ts";
-import { createBoard } from "../../src/host/simulation/board.ts";
-import { CLIENT_ADDRESS, memoryHandler, SERVER_ADDRESS, serveOn } from "../../src/host/simulation/files.ts";
-import { ESP32, ESP8266, LINUX } from "../../src/host/simulation/models.ts";
+import { createChip } from "../../src/host/simulation/chip.ts";
+import { readBoardModules } from "../../src/host/paths.ts";
+import { CLIENT_ADDRESS, memoryHandler, SERVER_ADDRESS } from "../../src/host/simulation/files.ts";
+import { ESP32, ESP8266, WIZNET } from "../../src/host/simulation/models.ts";
 import { noise } from "../support/common.mjs";
 import { KEY, packageOf } from "../support/packages.mjs";
-import { data, full } from "../support/script.mjs";
+import { data, full } from "../support/packets.mjs";
 import { ROOT } from "../support/tools.mjs";
+import { createNetwork } from "../support/network.mjs";
 
 const MINUTE = 60_000;
 const example = (name) => readFileSync(join(ROOT, "boards", name, "app.js"), "utf8");
 
 const deploy = (name, model, { serial, serve = true } = {}) => {
-  const network = createVirtualNetwork(1);
+  const network = createNetwork(1);
   const files = new Map();
   const requests = [];
   const lines = [];
   const lookups = [];
-  if (serve) serveOn(network, { handler: memoryHandler(files) });
+  if (serve) network.serve({ handler: memoryHandler(files) });
   network.intercept = ({ to }) => void (to.port === 69 && requests.push(network.clock.now()));
   network.names.set("updates.example", SERVER_ADDRESS);
   const hal = network.halAt(CLIENT_ADDRESS);
@@ -30,11 +31,11 @@ const deploy = (name, model, { serial, serve = true } = {}) => {
     hal.resolve(host, done);
   };
   const settings = { ssid: "net", password: "pw", host: "updates.example", port: 69, file: "f", key: KEY };
-  const board = createBoard({
+  const board = createChip({
     model,
     serial,
     hal: { ...hal, resolve },
-    files: { "settings.json": JSON.stringify(settings), ".bootcde": example(name) },
+    files: { "settings.json": JSON.stringify(settings), ".bootcde": example(name), ...readBoardModules() },
   });
   board.on("print", (line) => lines.push(line)).on("stop", () => network.clock.setTimeout(board.powerOn, 500));
   board.powerOn();
@@ -57,7 +58,7 @@ test.each(["esp32", "esp8266", "wiznet"])("the %s example uses nothing that Espr
 
 test.each([
   ["esp8266", ESP8266],
-  ["wiznet", { ...LINUX, network: "WIZnet" }],
+  ["wiznet", WIZNET],
 ])("the %s example downloads, looks the name up once, and reports", async (name, model) => {
   const fleet = deploy(name, model);
   fleet.files.set("f", noise(5000));
@@ -134,4 +135,22 @@ describe("the esp32 example", () => {
     }
     expect(seconds.size).toBeGreaterThanOrEqual(7);
   });
+});
+
+test("on an ESP32, a request by name goes to that host and to no other", async () => {
+  const fleet = deploy("esp8266", ESP32);
+  const addresses = new Set();
+  fleet.network.intercept = ({ from, to }) => void (from.address === CLIENT_ADDRESS && addresses.add(to.address));
+  fleet.files.set("f", "abc");
+  await fleet.wait(MINUTE);
+  expect([fleet.lines, [...addresses]]).toEqual([["downloaded 3 bytes"], [SERVER_ADDRESS]]);
+});
+
+test("on WIZnet, a window fits the chip's 2,048 bytes, so no block is sent twice", async () => {
+  const fleet = deploy("wiznet", WIZNET);
+  let blocks = 0;
+  fleet.network.intercept = ({ bytes }) => void (blocks += bytes.startsWith("\0\x03"));
+  fleet.files.set("f", noise(32_000));
+  await fleet.wait(MINUTE);
+  expect([fleet.lines, blocks]).toEqual([["downloaded 32000 bytes"], 63]);
 });

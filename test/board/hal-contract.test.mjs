@@ -4,10 +4,10 @@ import { join } from "node:path";
 import ts from "typescript";
 import { expect, onTestFinished, test } from "vitest";
 import { nodeHal } from "../../hal/node/udp.ts";
-import { createVirtualNetwork } from "../../hal/sim/network.ts";
 import { BOARDS } from "../support/boards.mjs";
-import { bindUdp, hasIpv6, LOOPBACK, until } from "../support/common.mjs";
+import { bindUdp, hasIpv6, LISTEN, LOOPBACK, until } from "../support/common.mjs";
 import { ROOT } from "../support/tools.mjs";
+import { createNetwork } from "../support/network.mjs";
 
 const source = (path) => readFileSync(join(ROOT, path), "utf8");
 const CONTRACT = source("test/support/hal-contract.js");
@@ -36,7 +36,7 @@ const expectKept = async (kept, peer) => {
 };
 
 test("the simulation", async () => {
-  const network = createVirtualNetwork(1);
+  const network = createNetwork(1);
   const peer = { address: "192.0.2.1", port: 7, heard: [] };
   const socket = network.bind(peer, (datagram, from) => {
     peer.heard.push(datagram);
@@ -53,7 +53,7 @@ test.for([LOOPBACK, "::1"])("Node, at %s", async (address, { skip }) => {
 
 test.for(BOARDS)("Espruino's, on $name", async ({ isPresent, create }, { skip }) => {
   skip(!isPresent, "no espruino-linux");
-  const peer = await realPeer(LOOPBACK);
+  const peer = await realPeer(LISTEN);
   const adapter = ts
     .transpile(source("hal/espruino/udp.ts").replace("export ", ""), { target: "ES2020" })
     .replace("export {};", "");

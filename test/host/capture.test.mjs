@@ -4,7 +4,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vit
 import { fromIpPacket, toIpPacket } from "../../src/host/capture/ip.ts";
 import { pcapHeader, pcapRecord } from "../../src/host/capture/pcap.ts";
 import { cli, hasIpv6, launch, launchServe, makeDirectory, noise, run, until } from "../support/common.mjs";
-import { ack, data, error, full, oack, rrq, wrq } from "../support/script.mjs";
+import { ack, data, error, full, oack, rrq, wrq } from "../support/packets.mjs";
 import { TOOLS } from "../support/tools.mjs";
 
 const directory = makeDirectory();

@@ -17,7 +17,7 @@ import {
   until,
 } from "../support/common.mjs";
 import { KEY, packageOf } from "../support/packages.mjs";
-import { data, full } from "../support/script.mjs";
+import { data, full } from "../support/packets.mjs";
 
 const FILE = noise(70_000);
 const root = makeDirectory();

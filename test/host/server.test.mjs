@@ -1,18 +1,20 @@
 // The server's protocol, against a client played by hand on the virtual network.
 import { describe, expect, test } from "vitest";
 import { createServer, refusal } from "../../src/host/server/index.ts";
-import { CLIENT_ADDRESS, memoryHandler, SERVER_ADDRESS, serveOn } from "../../src/host/simulation/files.ts";
-import { ack, createNetwork, createPeer, data, error, full, rrq, wrq } from "../support/script.mjs";
+import { CLIENT_ADDRESS, memoryHandler, SERVER_ADDRESS } from "../../src/host/simulation/files.ts";
+import { createNetwork } from "../support/network.mjs";
+import { ack, data, error, full, rrq, wrq } from "../support/packets.mjs";
+import { createPeer } from "../support/script.mjs";
 
 const open = (options = {}) => {
-  const network = createNetwork();
+  const network = createNetwork(1, { delay: 1 });
   const files = new Map([
     ["f", full("a", 2100)],
     ["empty", ""],
     ["text", "a\nb\r"],
   ]);
   const log = [];
-  const server = serveOn(network, {
+  const server = network.serve({
     handler: memoryHandler(files),
     onTransfer: (transfer) => log.push(transfer),
     ...options,
@@ -85,7 +87,7 @@ test("a repeated request starts no second transfer, and an unanswered one draws 
   const { client, server, network, log } = open();
   expect(await client.request(rrq("f"), rrq("f"), rrq("f"))).toEqual(blocks(1));
   expect(server.stats().active).toBe(1);
-  expect(await client.heard(60_000)).toEqual([...blocks(1, 1), 'ERROR 0 (NOT_DEFINED) "timed out"']);
+  expect(await client.heard(60_000)).toEqual([...blocks(1, 1), expect.stringMatching(/^ERROR 0 .*"timed out/)]);
   expect([log.length, network.openSockets()]).toEqual([1, 2]);
 });
 
@@ -184,7 +186,7 @@ describe("a handler", () => {
     const { client, log } = open({ handler() {} });
     await client.request(rrq("f"), wrq("f"));
     expect(log.map(({ reason }) => reason)).toEqual([
-      expect.stringContaining("a read needs"),
+      expect.stringContaining("from the handler for a read"),
       expect.stringContaining("a write needs"),
     ]);
   });

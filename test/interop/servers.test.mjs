@@ -9,7 +9,10 @@ import { TOOLS } from "../support/tools.mjs";
 
 const SIZES = [0, 1, 511, 512, 513, 1 << 20, 65540 * 512 + 7];
 
-describe.for(["tftpd-hpa", "atftpd", "dnsmasq", "erlang"])("%s", (name) => {
+const COMMONS_NET = "Commons Net's server";
+const SERVERS = ["tftpd-hpa", "atftpd", "dnsmasq", "erlang", "busybox tftpd", "tftpy", COMMONS_NET];
+
+describe.for(SERVERS)("%s", (name) => {
   const canWrite = name !== "dnsmasq";
   const it = test.skipIf(!TOOLS[name]);
   let server;
@@ -46,9 +49,13 @@ describe.for(["tftpd-hpa", "atftpd", "dnsmasq", "erlang"])("%s", (name) => {
     it.each(SIZES)("%i bytes", (size) => transfer(noise(size)));
     it("without options", () => transfer(noise(3000), { plain: true }));
     it("with a fixed time-out", () => transfer(noise(3000), { timeout: 2000 }));
-    it.each([256, 1428])("in blocks of %i", (size) => transfer(noise(50_000), { buffer: new Uint8Array(4 + size) }));
-    // Erlang's server refuses netascii on Unix.
-    if (name !== "erlang") it("in netascii", () => transfer(Buffer.from("a line\n".repeat(300)), {}, "netascii"));
+    // Commons Net's server has no options, so a buffer under 516 bytes cannot work.
+    it.each(name === COMMONS_NET ? [1428] : [256, 1428])("in blocks of %i", (size) =>
+      transfer(noise(50_000), { buffer: new Uint8Array(4 + size) }),
+    );
+    // Erlang's server refuses netascii on Unix, and busybox's everywhere.
+    if (!["erlang", "busybox tftpd"].includes(name))
+      it("in netascii", () => transfer(Buffer.from("a line\n".repeat(300)), {}, "netascii"));
   });
 
   it("a missing file is a remote error", async () => {
@@ -64,6 +71,12 @@ describe.for(["tftpd-hpa", "atftpd", "dnsmasq", "erlang"])("%s", (name) => {
       const via = await startRelay(server, conditions);
       await action(via).finally(via.close);
     };
+
+    // The seed loses packets both ways, but not a put's last ACK, which not every server repeats.
+    it("survives 5% loss", () =>
+      through({ roundTrip: 10, loss: 0.05, seed: 3 }, (via) => transfer(noise(20_000), { via })));
+
+    if (["busybox tftpd", "tftpy", COMMONS_NET].includes(name)) return;
 
     it("survives a 5-second outage", () =>
       through({ roundTrip: 10 }, (via) => {

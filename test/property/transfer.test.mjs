@@ -1,9 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { createVirtualNetwork } from "../../hal/sim/network.ts";
 import { createClient, memorySink } from "../../src/host/index.ts";
-import { CLIENT_ADDRESS, memoryHandler, SERVER_ADDRESS, serveOn } from "../../src/host/simulation/files.ts";
+import { CLIENT_ADDRESS, memoryHandler, SERVER_ADDRESS } from "../../src/host/simulation/files.ts";
 import { digest, noise } from "../support/common.mjs";
+import { tallyFaulty } from "../support/faulty.mjs";
+import { createLedger, NOTHING_HELD } from "../support/ledger.mjs";
 
 const percent = (most) => fc.integer({ min: 0, max: most }).map((value) => value / 100);
 const text = fc
@@ -28,9 +29,9 @@ const scenario = (maxLoss) =>
 
 /** Runs one transfer, checks what must always hold, and returns its error if it had one. */
 const play = async ({ seed, conditions, content: [mode, bytes], isPut, windowSize, blockSize, sinkDelay, strays }) => {
-  const network = createVirtualNetwork(seed, conditions);
+  const network = createLedger(seed, conditions);
   const files = new Map(isPut ? [] : [["f", bytes]]);
-  const server = serveOn(network, { handler: memoryHandler(files) });
+  const server = network.serve({ handler: memoryHandler(files) });
 
   // Nothing tells a first reply from a forged one, so a stranger writes only to ports that have a peer.
   const stranger = network.bind({ address: SERVER_ADDRESS, port: 7 }, () => {});
@@ -53,9 +54,9 @@ const play = async ({ seed, conditions, content: [mode, bytes], isPut, windowSiz
   const stored = isPut ? files.get("f") : sink.data;
   if (!(outcome instanceof Error)) expect([outcome, digest(stored)]).toEqual([bytes.length, digest(bytes)]);
 
-  await network.clock.idle();
+  expect(await network.leftOver()).toEqual(NOTHING_HELD);
   if (files.has("f")) expect(digest(files.get("f"))).toBe(digest(bytes));
-  expect([network.openSockets(), server.stats().active]).toEqual([2, 0]);
+  expect(server.stats().active).toBe(0);
   return outcome instanceof Error ? outcome : undefined;
 };
 
@@ -77,3 +78,9 @@ test("with up to 5% loss, it succeeds", () =>
     fc.asyncProperty(scenario(5), async (given) => void expect(await play(given)).toBeUndefined()),
     { seed: 7440, numRuns: 500 },
   ));
+
+test("with stalls, bursts of loss, abandoned events and servers with quirks, it is the same", async () => {
+  const { exact, rejected, ...others } = await tallyFaulty(1, 5000);
+  expect(others).toEqual({});
+  expect([exact.count > 3000, rejected.count > 200]).toEqual([true, true]);
+});

@@ -2,16 +2,18 @@
 import { afterAll, beforeAll, onTestFinished } from "vitest";
 import { nodeHal } from "../../hal/node/udp.ts";
 import { createServer } from "../../src/host/server/index.ts";
-import { createBoard } from "../../src/host/simulation/board.ts";
+import { createChip } from "../../src/host/simulation/chip.ts";
+import { readBoardModules } from "../../src/host/paths.ts";
 import { memoryHandler } from "../../src/host/simulation/files.ts";
 import { LINUX } from "../../src/host/simulation/models.ts";
-import { LOOPBACK } from "./common.mjs";
+import { LISTEN } from "./common.mjs";
 import { createInterpreter, outcomeOf, PRELUDE } from "./interpreter.mjs";
+import { createPortBoard } from "./port.mjs";
 import { startServer } from "./servers.mjs";
-import { ESPRUINO, TOOLS } from "./tools.mjs";
+import { ESPRUINO, PORT, TOOLS } from "./tools.mjs";
 
 export const createSimulatedInterpreter = async () => {
-  const board = createBoard({ model: LINUX, hal: nodeHal });
+  const board = createChip({ model: LINUX, hal: nodeHal, files: readBoardModules() });
   const run = (code) =>
     new Promise((resolve) => {
       let output = "";
@@ -27,7 +29,7 @@ export const createSimulatedInterpreter = async () => {
         if (line.startsWith("@@")) end(false);
       });
       board.powerOn();
-      if (!isOver) board.evaluate(`function quit() {}${PRELUDE}${code}`);
+      if (!isOver) board.type(`function quit() {}${PRELUDE}${code}`);
     });
   return {
     run,
@@ -41,6 +43,7 @@ export const createSimulatedInterpreter = async () => {
 export const BOARDS = [
   { name: "the simulated Espruino", isPresent: true, make: createSimulatedInterpreter },
   { name: "the real interpreter", isPresent: Boolean(ESPRUINO), make: createInterpreter },
+  ...(PORT ? [{ name: "the board in ESPRUINO_PORT", isPresent: true, isPort: true, make: createPortBoard }] : []),
 ].map(({ make, ...kind }) => ({
   ...kind,
   async create() {
@@ -53,12 +56,12 @@ export const BOARDS = [
 const startOwnServer = async () => {
   const files = new Map();
   const server = createServer({ handler: memoryHandler(files) });
-  const { port } = await server.listen(0, LOOPBACK);
+  const { port } = await server.listen(0, LISTEN);
   const stop = () => {
     server.abort();
     return server.close();
   };
-  return { host: LOOPBACK, port, add: (name, bytes) => files.set(name, bytes), read: (name) => files.get(name), stop };
+  return { host: LISTEN, port, add: (name, bytes) => files.set(name, bytes), read: (name) => files.get(name), stop };
 };
 
 /** A server for the whole file: `peer` where that is installed, and otherwise the project's own. */

@@ -3,12 +3,17 @@ import { createCipheriv, createHash } from "node:crypto";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { chmodSync, mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { networkInterfaces, tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ROOT } from "./tools.mjs";
 
 export const LOOPBACK = "127.0.0.1";
+/** Where test servers listen: on loopback, unless a board on the desk has to reach them at an address of ours. */
+export const LISTEN =
+  Object.values(networkInterfaces())
+    .flat()
+    .find(({ address }) => address === process.env.ESPRUINO_HOST)?.address ?? LOOPBACK;
 export const CLI = join(ROOT, "dist/node/cli.js");
 
 /** The same noise for the same seed. */
@@ -31,13 +36,13 @@ export const makeDirectory = () => {
   return { path, at: (...names) => join(path, ...names), remove: () => rmSync(path, { recursive: true, force: true }) };
 };
 
-export const bindUdp = async (address = LOOPBACK, port = 0) => {
+export const bindUdp = async (address = LISTEN, port = 0) => {
   const socket = createSocket(address.includes(":") ? "udp6" : "udp4").bind(port, address);
   await once(socket, "listening");
   return socket;
 };
 
-export const freePort = async (address = LOOPBACK) => {
+export const freePort = async (address = LISTEN) => {
   const socket = await bindUdp(address);
   const { port } = socket.address();
   await new Promise((resolve) => socket.close(resolve));

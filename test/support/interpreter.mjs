@@ -6,9 +6,16 @@ import { ESPRUINO, ROOT } from "./tools.mjs";
 
 const MODULES = join(ROOT, "dist/espruino");
 
+export const builtModules = (directory = MODULES) =>
+  Object.fromEntries(
+    readdirSync(directory)
+      .sort()
+      .map((file) => [basename(file, ".js"), readFileSync(join(directory, file))]),
+  );
+
 /** Board code reports with `done(value)` or `fail(error)`. */
 export const PRELUDE = `
-function done(value) { print("@@" + JSON.stringify({ value: value }) + "@@"); setTimeout(quit, 0); }
+function done(value) { print("@" + "@" + JSON.stringify({ value: value }) + "@" + "@"); setTimeout(quit, 0); }
 function fail(error) { done({ code: error.code, message: error.message }); }`;
 
 /** `output` is what the board printed, and `rebooted` whether it ended by `E.reboot()`. */
@@ -37,13 +44,7 @@ export const createInterpreter = async () => {
     await run(writes.join("") + "done()");
   };
 
-  await store(
-    Object.fromEntries(
-      readdirSync(MODULES)
-        .sort()
-        .map((file) => [basename(file, ".js"), readFileSync(join(MODULES, file))]),
-    ),
-  );
+  await store(builtModules());
   return {
     start,
     run,

@@ -1,7 +1,7 @@
 // A loopback relay that delays and loses datagrams. Each port of the server shows as a port of the relay.
 import { createHash } from "node:crypto";
 import { createSocket } from "node:dgram";
-import { bindUdp, LOOPBACK } from "./common.mjs";
+import { bindUdp, LISTEN } from "./common.mjs";
 
 const OUTGOING = "up";
 const INCOMING = "down";
@@ -43,7 +43,7 @@ export const startRelay = async (server, { roundTrip = 0, loss = 0, seed = 1 } =
   };
 
   const socketFor = (key, onMessage) => {
-    if (!sockets.has(key)) sockets.set(key, createSocket("udp4").on("message", onMessage).bind(0, LOOPBACK));
+    if (!sockets.has(key)) sockets.set(key, createSocket("udp4").on("message", onMessage).bind(0, LISTEN));
     return sockets.get(key);
   };
 
@@ -57,7 +57,7 @@ export const startRelay = async (server, { roundTrip = 0, loss = 0, seed = 1 } =
   front.on("message", (message, client) => toServer(message, client, server.port));
 
   return {
-    host: LOOPBACK,
+    host: LISTEN,
     port: front.address().port,
     /** Loses everything for a while. */
     cut: (ms) => (downUntil = performance.now() + ms),

@@ -1,9 +1,18 @@
-import { ESPRUINO, TOOLS } from "./tools.mjs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { ESPRUINO, PORT, TOOLS } from "./tools.mjs";
 
 /** Says what will be skipped. With REQUIRE_PEERS set, a missing peer fails the run. */
-export default () => {
+export default async () => {
+  if (PORT) {
+    console.warn(
+      `The tests will ERASE ALL OF STORAGE on the board at ${PORT}. Press Ctrl-C within 5 seconds to keep it.`,
+    );
+    await sleep(5000);
+  }
   const missing = Object.keys(TOOLS).filter((name) => !TOOLS[name]);
-  if (missing.length && process.env.REQUIRE_PEERS) throw new Error(`missing peers: ${missing.join(", ")}`);
+  // Debian 12 has no package of tftpy, so .ci/install-peers cannot install it.
+  const required = process.env.REQUIRE_PEERS ? missing.filter((name) => name !== "tftpy") : [];
+  if (required.length) throw new Error(`missing peers: ${required.join(", ")}`);
   return () => {
     if (missing.length)
       console.warn(

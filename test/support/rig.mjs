@@ -1,23 +1,26 @@
 // A simulated board with the built modules, and an update server, on the virtual network.
-import { createVirtualNetwork } from "../../hal/sim/network.ts";
-import { createBoard } from "../../src/host/simulation/board.ts";
-import { CLIENT_ADDRESS, memoryHandler, SERVER_ADDRESS, serveOn } from "../../src/host/simulation/files.ts";
+import { onTestFinished } from "vitest";
+import { createChip } from "../../src/host/simulation/chip.ts";
+import { readBoardModules } from "../../src/host/paths.ts";
+import { CLIENT_ADDRESS, memoryHandler, SERVER_ADDRESS } from "../../src/host/simulation/files.ts";
 import { ESP32 } from "../../src/host/simulation/models.ts";
 import { KEY } from "./packages.mjs";
+import { createNetwork } from "./network.mjs";
 
 /** Thrown by any step during which the power is cut. */
 export class PowerCut extends Error {}
 
 export const createRig = ({ model = ESP32, files, conditions, setup = { slotSize: 8192 }, ...options } = {}) => {
-  const network = createVirtualNetwork(1, conditions);
+  const network = createNetwork(1, conditions);
   const served = new Map();
-  serveOn(network, { handler: memoryHandler(served) });
-  const board = createBoard({
+  network.serve({ handler: memoryHandler(served) });
+  const board = createChip({
     model,
     hal: network.halAt(CLIENT_ADDRESS),
-    files: { ...files, ".bootcde": "var ran = 0;" },
+    files: { ...files, ".bootcde": "var ran = 0;", ...readBoardModules() },
     ...options,
   });
+  onTestFinished(board.powerOff);
   const plain = (value) => JSON.parse(JSON.stringify(value ?? null));
   const update = () => board.evaluate('require("TFTPUpdate")');
   let stoppedBy;

@@ -1,26 +1,12 @@
 // Lets a test play a TFTP peer by hand, on the virtual network.
-import { createVirtualNetwork } from "../../hal/sim/network.ts";
-import { createClient } from "../../src/client.ts";
+import { createClient } from "../../src/client/client.ts";
 import { decode } from "../../src/host/packet/decode.ts";
 import { formatDecoded } from "../../src/host/packet/format.ts";
 import { CLIENT_ADDRESS, SERVER_ADDRESS } from "../../src/host/simulation/files.ts";
-
-const numbered = (opcode, number) => String.fromCharCode(0, opcode, number >> 8, number & 255);
-const terminated = (strings) => strings.map((text) => text + "\0").join("");
-
-export const data = (block, payload = "") => numbered(3, block) + payload;
-export const ack = (block) => numbered(4, block);
-export const error = (code, text = "") => numbered(5, code) + text + "\0";
-export const oack = (options) => "\0\x06" + terminated(Object.entries(options).flat());
-export const rrq = (file, options = {}, mode = "octet") =>
-  "\0\x01" + terminated([file, mode, ...Object.entries(options).flat()]);
-export const wrq = (...args) => "\0\x02" + rrq(...args).slice(2);
-export const full = (letter, length = 512) => letter.repeat(length);
+import { createNetwork } from "./network.mjs";
 
 /** Longer than a round trip, and shorter than any wait before a resend. */
 const MOMENT = 3;
-
-export const createNetwork = () => createVirtualNetwork(1, { delay: 1 });
 
 /** An endpoint that keeps what it receives. It writes to `route.to`, which follows what it last heard from. */
 export const createPeer = (network, local, route) => {
@@ -49,7 +35,7 @@ export const createPeer = (network, local, route) => {
 
 /** A client, and a server to play: `listener` is its port 69 and `server` its port for the transfer. */
 export const stage = (options = {}) => {
-  const network = createNetwork();
+  const network = createNetwork(1, { delay: 1 });
   const route = {};
   const peerAt = (port = 0, address = SERVER_ADDRESS) => createPeer(network, { address, port }, route);
   const events = [];
@@ -78,7 +64,7 @@ export const stage = (options = {}) => {
     put: (content, mode) => start(client.put("f", mode, content)),
     received: () => events.map((event) => event.data ?? "").join(""),
     /** The client's sockets and timers. */
-    held: () => ({ sockets: network.openSockets() - 2, timers: network.clock.pending() }),
+    held: () => ({ sockets: network.held().sockets, timers: network.held().timers }),
   };
   return scene;
 };

@@ -3,9 +3,10 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { userInfo } from "node:os";
+import { delimiter } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { bindUdp, freePort, LOOPBACK, makeDirectory, until } from "./common.mjs";
-import { TOOLS } from "./tools.mjs";
+import { bindUdp, freePort, LISTEN, makeDirectory, until } from "./common.mjs";
+import { COMMONS_NET, JAVA_PEERS, TOOLS } from "./tools.mjs";
 
 const ARGUMENTS = {
   "tftpd-hpa": (root, host, port) => ["--foreground", "--address", `${host}:${port}`, "--create", "--secure", root],
@@ -23,6 +24,17 @@ const ARGUMENTS = {
       `--user=${userInfo().username}`,
     ],
   ],
+  "busybox tftpd": (root, host, port) => ["udpsvd", "-E", host, port, TOOLS["busybox tftpd"], "tftpd", "-c", root],
+  "Commons Net's server": (root, host, port) => [
+    ...["-cp", COMMONS_NET + delimiter + JAVA_PEERS, "org.apache.commons.net.tftp.LoopbackServer", root, host, port],
+  ],
+  tftpy: (root, host, port) => [
+    "-c",
+    `import functools, tftpy
+context = tftpy.TftpContexts.TftpContext
+context.__init__ = functools.partialmethod(context.__init__, localip="${host}")
+tftpy.TftpServer("${root}").listen("${host}", ${port})`,
+  ],
   erlang: (root, host, port) => [
     "-noinput",
     "-eval",
@@ -37,7 +49,7 @@ let dnsmasqCount = 0;
 const endpointFor = async (name) =>
   name === "dnsmasq"
     ? { host: `127.${1 + (dnsmasqCount++ % 200)}.${(process.pid >> 7) & 255}.${1 + (process.pid & 127)}`, port: 69 }
-    : { host: LOOPBACK, port: await freePort() };
+    : { host: LISTEN, port: await freePort() };
 
 const waitForAnswer = async ({ host, port }) => {
   const probe = await bindUdp();

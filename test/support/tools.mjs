@@ -1,4 +1,5 @@
 // Finds the outside programs that some tests need.
+import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -10,7 +11,9 @@ const DIRECTORIES = [join(ROOT, ".build/peers/usr/sbin"), ...process.env.PATH.sp
 
 const find = (name) => DIRECTORIES.map((directory) => join(directory, name)).find(existsSync);
 const asRoot = (path) => (process.getuid?.() === 0 ? path : undefined);
-const COMMONS_NET = "/usr/share/java/commons-net.jar";
+export const COMMONS_NET = "/usr/share/java/commons-net.jar";
+export const JAVA_PEERS = join(ROOT, ".build/peers/java");
+const PYTHON = "/usr/bin/python3";
 
 /** Each one's path, or undefined. tftpd-hpa changes its user and dnsmasq has only port 69, so they need root. */
 export const TOOLS = {
@@ -18,6 +21,9 @@ export const TOOLS = {
   atftpd: find("atftpd"),
   dnsmasq: asRoot(find("dnsmasq")),
   erlang: existsSync("/usr/lib/erlang/lib") ? find("erl") : undefined,
+  "busybox tftpd": find("busybox-tftpd"),
+  "Commons Net's server": existsSync(JAVA_PEERS) ? find("java") : undefined,
+  tftpy: spawnSync(PYTHON, ["-c", "import tftpy"]).status === 0 ? PYTHON : undefined,
   curl: find("curl"),
   busybox: find("busybox"),
   "tftp-hpa": find("tftp"),
@@ -28,3 +34,6 @@ export const TOOLS = {
 };
 
 export const ESPRUINO = process.env.ESPRUINO_BIN || find("espruino-linux");
+
+/** A serial device, or tcp://HOST:PORT. */
+export const PORT = process.env.ESPRUINO_PORT;

@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
 import * as TFTP from "../../src/host/index.ts";
 import { failureOf } from "../support/common.mjs";
-import { ack, data, error, full, oack, stage } from "../support/script.mjs";
+import { ack, data, error, full, oack } from "../support/packets.mjs";
+import { stage } from "../support/script.mjs";
 
 const NOTHING = { sockets: 0, timers: 0 };
 const boom = () => {
@@ -40,7 +41,9 @@ describe("bad arguments", () => {
     ["buffer", []],
     ["callback", "f"],
   ])("createClient refuses %s: %s", (name, value) => {
-    expect(() => stage({ [name]: value })).toThrow(expect.objectContaining({ code: -22, message: `invalid ${name}` }));
+    expect(() => stage({ [name]: value })).toThrow(
+      expect.objectContaining({ code: -22, message: expect.stringContaining(`invalid ${name}`) }),
+    );
   });
 
   test("createClient needs options, and takes undefined for the default", async () => {
@@ -62,7 +65,10 @@ describe("bad arguments", () => {
     ["data", (client) => client.put("f", "octet", { size: -1, read() {} })],
   ])("an invalid %s is refused before anything is sent (%#)", async (name, call) => {
     const s = stage();
-    expect(await failureOf(call(s.client))).toMatchObject({ code: -22, message: `invalid ${name}` });
+    expect(await failureOf(call(s.client))).toMatchObject({
+      code: -22,
+      message: expect.stringContaining(`invalid ${name}`),
+    });
     expect([await s.listener.heard(), s.held()]).toEqual([[], NOTHING]);
   });
 
@@ -101,7 +107,7 @@ describe("the callback", () => {
       },
     });
     await s.get();
-    await s.server.say(oack({ windowsize: 4 }));
+    await s.server.say(oack({ windowsize: 4, tsize: 9999 }));
     s.server.send(...["a", "b", "c", "d"].map((letter, index) => data(index + 1, full(letter))));
     expect(await s.server.heard(7990)).toEqual([]);
     expect(await s.server.heard(20)).toEqual(["ACK 4"]);
@@ -220,7 +226,7 @@ describe("a source", () => {
   ])("that %s fails the put, and no DATA is sent", async (_name, read) => {
     const s = stage();
     await s.put({ size: 10, read });
-    expect(await s.server.say(ack(0))).toEqual(['ERROR 0 (NOT_DEFINED) "short read"']);
+    expect(await s.server.say(ack(0))).toEqual([expect.stringMatching(/^ERROR 0 .* bytes at 0, not 10"$/)]);
     expect([s.result.code, s.held()]).toEqual([-3, NOTHING]);
   });
 

@@ -1,18 +1,19 @@
 // Retransmission, on the virtual clock.
 import { expect, test } from "vitest";
-import { createVirtualNetwork } from "../../hal/sim/network.ts";
 import { createClient, memorySink } from "../../src/host/index.ts";
-import { CLIENT_ADDRESS, memoryHandler, SERVER_ADDRESS, serveOn } from "../../src/host/simulation/files.ts";
+import { CLIENT_ADDRESS, memoryHandler, SERVER_ADDRESS } from "../../src/host/simulation/files.ts";
 import { digest, failureOf, noise } from "../support/common.mjs";
-import { data, full, oack, stage } from "../support/script.mjs";
+import { data, full, oack } from "../support/packets.mjs";
+import { stage } from "../support/script.mjs";
+import { createNetwork } from "../support/network.mjs";
 
 const FILE = noise(128 * 1024);
 const BLOCKS = 257;
 
 const link = (conditions, options) => {
-  const network = createVirtualNetwork(1, conditions);
+  const network = createNetwork(1, conditions);
   const files = new Map([["f", FILE]]);
-  serveOn(network, { handler: memoryHandler(files) });
+  network.serve({ handler: memoryHandler(files) });
   const client = createClient({ host: SERVER_ADDRESS, hal: network.halAt(CLIENT_ADDRESS), ...options });
   const get = async () => {
     const sink = memorySink(FILE.length);
@@ -28,9 +29,12 @@ const BOTH = ["get", "put"].flatMap((call) => [1, 4].map((windowSize) => [call, 
 test("a dead server is reported within 30 seconds, after few requests, with whom and how far", async () => {
   const s = stage();
   const failure = await failureOf(s.client.get("fw.bin"));
-  expect(failure).toMatchObject({ code: -5, message: `"fw.bin" at ${SERVER_ADDRESS}:69, after 0 bytes: timed out` });
-  expect(s.network.clock.now()).toBeCloseTo(29_800);
-  expect(await s.listener.heard()).toHaveLength(12);
+  expect(failure).toMatchObject({
+    code: -5,
+    message: `"fw.bin" at ${SERVER_ADDRESS}:69, after 0 bytes: timed out; check the server and any firewall`,
+  });
+  expect(s.network.clock.now()).toBeCloseTo(29_500);
+  expect(await s.listener.heard()).toHaveLength(8);
 });
 
 test("so is one that dies midway", async () => {
@@ -51,9 +55,10 @@ test("a fixed interval and count behave like Zephyr's", async () => {
   expect([...sentAt, s.network.clock.now()]).toEqual([0, 5000, 10000, 15000, 20000, 25000, 30000]);
 });
 
-test("once the round trip is known, a loss costs little more than one", async () => {
+test("with a server that has sent an OACK, a loss costs little more than one", async () => {
   const s = stage();
   await s.get();
+  await s.server.say(oack({ tsize: 0 }));
   await s.server.say(data(1, full("a")));
   expect(await s.server.heard(20)).toEqual(["ACK 1"]);
 });
@@ -112,8 +117,8 @@ test("a reply that was only late after a loss does not leave the server slow", a
 });
 
 test.each([1e12, -1e12])("a jump of the clock by %d ms does no harm", async (jump) => {
-  const network = createVirtualNetwork(3, { loss: 0.05 });
-  serveOn(network, { handler: () => FILE });
+  const network = createNetwork(3, { loss: 0.05 });
+  network.serve({ handler: () => FILE });
   const now = () => network.clock.now() + (network.clock.now() > 100 ? jump : 0);
   const client = createClient({ host: SERVER_ADDRESS, hal: { ...network.halAt(CLIENT_ADDRESS), now } });
   expect(await client.get("f")).toBe(FILE.length);

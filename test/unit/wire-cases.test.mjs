@@ -1,6 +1,7 @@
 // What goes wrong on real wires, one test for each kind.
 import { describe, expect, test } from "vitest";
-import { ack, data, error, full, oack, stage } from "../support/script.mjs";
+import { ack, data, error, full, oack } from "../support/packets.mjs";
+import { stage } from "../support/script.mjs";
 
 const OTHER_ADDRESS = "192.0.2.11";
 const BAD_TID = 'ERROR 5 (UNKNOWN_TRANSFER_ID) "bad TID"';
@@ -65,7 +66,7 @@ describe("transfer IDs", () => {
     await s.get();
     expect(await s.peerAt(0, OTHER_ADDRESS).say(data(1, "x"))).toEqual([BAD_TID]);
     await s.network.clock.sleep(1000);
-    expect(s.result.message).toContain(`reply from ${OTHER_ADDRESS}: see anyAddress`);
+    expect(s.result.message).toContain(`came from ${OTHER_ADDRESS}; ask that, or set anyAddress`);
     expect(s.events).toEqual([]);
   });
 
@@ -145,7 +146,9 @@ describe("sizes", () => {
   test("a DATA longer than the block is an error, and none of it is delivered", async () => {
     const s = stage();
     await s.get();
-    expect(await s.server.say(data(1, full("a", 513)))).toEqual(['ERROR 4 (ILLEGAL_OPERATION) "oversized block"']);
+    expect(await s.server.say(data(1, full("a", 513)))).toEqual([
+      'ERROR 4 (ILLEGAL_OPERATION) "oversized block: 513 bytes, where 512 were agreed"',
+    ]);
     expect([s.result.code, s.events]).toEqual([-3, []]);
   });
 
@@ -156,14 +159,14 @@ describe("sizes", () => {
   });
 
   test("in a window, a lost block 0 is not taken for a wrap to 1", async () => {
-    const s = await runUpToWrap({ windowsize: 5 });
+    const s = await runUpToWrap({ windowsize: 5, tsize: 65537 * 8 + 3 });
     expect(await s.server.say(data(1, "11111111"), data(2, "end"))).toEqual(["ACK 65535"]);
     await s.server.say(data(0, "00000000"), data(1, "11111111"), data(2, "end"));
     expect(s.received()).toBe("0000000011111111end");
   });
 
   test("in a window, a wrap to 1 is proved by the window's last block", async () => {
-    const s = await runUpToWrap({ windowsize: 5 });
+    const s = await runUpToWrap({ windowsize: 5, tsize: 65540 * 8 });
     const window = [1, 2, 3, 4, 5].map((block) => data(block, full(String(block), 8)));
     expect(await s.server.say(...window)).toEqual(["ACK 65535"]);
     expect(await s.server.say(...window, data(6))).toEqual(["ACK 5", "ACK 6"]);
@@ -234,9 +237,10 @@ describe("text", () => {
   test("a netascii put splits CR LF across blocks, also when it resends", async () => {
     const s = stage({ timeout: 100 });
     await s.put(full("a", 511) + "\n\r", "netascii");
-    const window = [data(1, full("a", 511) + "\r"), data(2, "\n\r\0")];
-    s.server.send(oack({ windowsize: 4 }));
-    expect(await s.server.raw(150)).toEqual([...window, ...window]);
+    for (const [index, payload] of [full("a", 511) + "\r", "\n\r\0"].entries()) {
+      s.server.send(ack(index));
+      expect(await s.server.raw(150)).toEqual(Array(2).fill(data(index + 1, payload)));
+    }
     await s.server.say(ack(2));
     expect(s.result).toBe(513);
   });
@@ -250,7 +254,7 @@ describe("text", () => {
   test("modes and option names may be in capitals", async () => {
     const s = stage(PATIENT);
     expect((await s.get("f", "OCTET"))[0]).toContain('RRQ "f" octet');
-    await s.server.say(oack({ WindowSize: 2, BLKSIZE: 8 }));
+    await s.server.say(oack({ WindowSize: 2, BLKSIZE: 8, TSize: 99 }));
     expect(await s.server.say(data(1, "12345678"), data(2, "12345678"))).toEqual(["ACK 2"]);
   });
 });
@@ -271,7 +275,7 @@ describe("options", () => {
 
   test("a put announces its size, and netascii asks for none", async () => {
     expect(await stage().put("abc")).toEqual(['WRQ "f" octet windowsize=4 tsize=3']);
-    expect(await stage().put("abc", "netascii")).toEqual(['WRQ "f" netascii windowsize=4']);
+    expect(await stage().put("abc", "netascii")).toEqual(['WRQ "f" netascii']);
     expect((await stage().get("f", "netascii"))[0]).not.toContain("tsize");
   });
 
@@ -293,7 +297,9 @@ describe("options", () => {
     async (reply) => {
       const s = stage({ buffer: new Uint8Array(260) });
       await s.get();
-      expect(await s.server.say(reply)).toEqual([`ERROR 8 (OPTION_REFUSED) "server won't grant blksize 256"`]);
+      expect(await s.server.say(reply)).toEqual([
+        `ERROR 8 (OPTION_REFUSED) "server won't grant blksize 256; use one that does"`,
+      ]);
       expect([s.result.code, s.events]).toEqual([-3, []]);
     },
   );
@@ -325,7 +331,7 @@ describe("options", () => {
     { tsize: "-1" },
     { blksize: "0x10" },
     { windowsize: "2.5" },
-    { utimeout: "1e3" },
+    { blksize: 256, BLKSIZE: 128 },
   ])("the OACK %j gets ERROR 8", async (grant) => {
     const s = stage();
     await s.get();
@@ -359,7 +365,7 @@ describe("windows", () => {
   const opened = async () => {
     const s = stage(PATIENT);
     await s.get();
-    await s.server.say(oack({ windowsize: 4 }));
+    await s.server.say(oack({ windowsize: 4, tsize: 9999 }));
     return s;
   };
 

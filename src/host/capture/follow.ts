@@ -1,7 +1,7 @@
 // Sorts the datagrams of a capture into transfers, each from its request to the port that answers.
 import type { Endpoint } from "../../../hal/hal.js";
 import { TFTP_HEADER_SIZE } from "../../constants.js";
-import { DEFAULT_PORT } from "../../wire.js";
+import { DEFAULT_PORT } from "../../protocol/wire.js";
 import { decode } from "../packet/decode.js";
 import { format, formatDecoded } from "../packet/format.js";
 import { type Decoded, isRequest, Opcode } from "../packet/types.js";

@@ -1,7 +1,7 @@
 // What a capture shows of one transfer.
 import { quote } from "../../../hal/node/text.js";
 import { TFTP_BLOCK_SIZE, TFTP_HEADER_SIZE } from "../../constants.js";
-import { MAX_WORD } from "../../wire.js";
+import { MAX_WORD } from "../../protocol/wire.js";
 import { format } from "../packet/format.js";
 import { Opcode, type Packet, type RequestPacket } from "../packet/types.js";
 

@@ -4,11 +4,11 @@ import { constants } from "node:os";
 import { basename, join } from "node:path";
 import { printable } from "../../../hal/node/text.js";
 import { createNodeHal } from "../../../hal/node/udp.js";
-import { createClient } from "../../client.js";
+import { createClient } from "../../client/client.js";
 import { TFTP_BLOCK_SIZE, TFTP_HEADER_SIZE, TFTPC_REMOTE_ERROR, TFTPC_RETRIES_EXHAUSTED } from "../../constants.js";
 import { EINVAL } from "../../errors.js";
 import type { Client, ClientOptions, TftpError } from "../../types.js";
-import { MAX_BLOCK_SIZE, MAX_WORD, MIN_BLOCK_SIZE } from "../../wire.js";
+import { MAX_BLOCK_SIZE, MAX_WORD, MIN_BLOCK_SIZE } from "../../protocol/wire.js";
 import { onFile } from "../input.js";
 import {
   type Command,
@@ -105,7 +105,7 @@ const perform = async (
   } catch (error) {
     const { code, message } = error as TftpError;
     const exitCode = interruption ? 128 + constants.signals[interruption] : (EXIT_CODES[code] ?? EXIT.failure);
-    throw new CommandError(message.replace(/see anyAddress$/, "see --any-address"), exitCode);
+    throw new CommandError(message.replace(/set anyAddress$/, "use --any-address"), exitCode);
   } finally {
     SIGNALS.forEach((signal) => process.off(signal, interrupt));
   }

@@ -1,5 +1,5 @@
 import { isIPv6 } from "node:net";
-import { DEFAULT_PORT, MAX_WORD } from "../../wire.js";
+import { DEFAULT_PORT, MAX_WORD } from "../../protocol/wire.js";
 import { usageError } from "./command.js";
 
 export interface TftpUrl {

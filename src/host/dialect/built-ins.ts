@@ -1,6 +1,6 @@
 import type { Program } from "acorn";
 import { simple } from "acorn-walk";
-import type { Finding } from "./index.js";
+import type { Finding } from "./finding.js";
 import type { Use } from "./scopes.js";
 
 const words = (text: string): string[] => text.trim().split(/\s+/);

@@ -1,7 +1,7 @@
 // Espruino declares a function or a `var` when it reaches the declaration, and not before.
 import type { AnyNode, Node, Program } from "acorn";
 import { fullAncestor } from "acorn-walk";
-import type { Finding } from "./index.js";
+import type { Finding } from "./finding.js";
 import type { Use } from "./scopes.js";
 
 interface Shape {

@@ -1,17 +1,10 @@
 // Finds what Espruino 2v29 cannot run. The build applies it to board modules, and `pack` to applications.
 import { getLineInfo, parse, type Program } from "acorn";
 import { findMissingBuiltIns } from "./built-ins.js";
+import type { Finding } from "./finding.js";
 import { findHoisting } from "./hoisting.js";
 import { resolveNames } from "./scopes.js";
 import { findMissingSyntax } from "./syntax.js";
-
-export interface Finding {
-  /** The offset in the source. */
-  at: number;
-  message: string;
-  /** False where the program may well run: it may test for a built-in first, or bring its own. */
-  fatal: boolean;
-}
 
 export interface Problem extends Omit<Finding, "at"> {
   line: number;

@@ -1,6 +1,6 @@
 import type { AnyNode, Program } from "acorn";
 import { full } from "acorn-walk";
-import type { Finding } from "./index.js";
+import type { Finding } from "./finding.js";
 
 const MISSING_NODES: Partial<Record<AnyNode["type"], string>> = {
   ArrayPattern: "destructuring",

@@ -1,6 +1,6 @@
 import { decodeUtf8, quote, toBinary } from "../../../hal/node/text.js";
 import { TFTP_HEADER_SIZE } from "../../constants.js";
-import { MAX_BLOCK_SIZE, word } from "../../wire.js";
+import { MAX_BLOCK_SIZE, word } from "../../protocol/wire.js";
 import { type Decoded, Opcode, type Options, type Packet } from "./types.js";
 
 const MODES = ["octet", "netascii", "mail"];

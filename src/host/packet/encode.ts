@@ -1,12 +1,12 @@
 import type { Binary } from "../../../hal/hal.js";
 import { copyInto, encodeUtf8, toBinary } from "../../../hal/node/text.js";
 import { TFTPC_BUFFER_OVERFLOW } from "../../constants.js";
-import { demand, EINVAL, failure, isCount, isString } from "../../errors.js";
-import { header, MAX_BLOCK_SIZE, MAX_WORD } from "../../wire.js";
+import { demand, EINVAL, failure, isCount } from "../../errors.js";
+import { header, MAX_BLOCK_SIZE, MAX_WORD } from "../../protocol/wire.js";
 import { Opcode, type Options, type Packet } from "./types.js";
 
 const terminated = (text: string, name: string): Binary => {
-  demand(isString(text) && !text.includes("\0"), `${name}: it must be a string without NUL`);
+  demand(typeof text === "string" && !text.includes("\0"), `${name}: it must be a string without NUL`);
   return encodeUtf8(text) + "\0";
 };
 

@@ -1,4 +1,5 @@
-import * as wire from "../../wire.js";
+import * as errors from "../../errors.js";
+import * as wire from "../../protocol/wire.js";
 
 export const Opcode = {
   RRQ: wire.RRQ,
@@ -10,15 +11,15 @@ export const Opcode = {
 } as const;
 
 export const ErrorCode = {
-  NOT_DEFINED: wire.NOT_DEFINED,
-  FILE_NOT_FOUND: wire.FILE_NOT_FOUND,
-  ACCESS_VIOLATION: wire.ACCESS_VIOLATION,
-  DISK_FULL: wire.DISK_FULL,
-  ILLEGAL_OPERATION: wire.ILLEGAL_OPERATION,
-  UNKNOWN_TRANSFER_ID: wire.UNKNOWN_TRANSFER_ID,
-  FILE_EXISTS: wire.FILE_EXISTS,
-  NO_SUCH_USER: wire.NO_SUCH_USER,
-  OPTION_REFUSED: wire.OPTION_REFUSED,
+  NOT_DEFINED: errors.NOT_DEFINED,
+  FILE_NOT_FOUND: errors.FILE_NOT_FOUND,
+  ACCESS_VIOLATION: errors.ACCESS_VIOLATION,
+  DISK_FULL: errors.DISK_FULL,
+  ILLEGAL_OPERATION: errors.ILLEGAL_OPERATION,
+  UNKNOWN_TRANSFER_ID: errors.UNKNOWN_TRANSFER_ID,
+  FILE_EXISTS: errors.FILE_EXISTS,
+  NO_SUCH_USER: errors.NO_SUCH_USER,
+  OPTION_REFUSED: errors.OPTION_REFUSED,
 } as const;
 
 /** The decoder gives the names in lower case. */

@@ -2,8 +2,8 @@
 import { accessSync, constants, existsSync, realpathSync, statSync } from "node:fs";
 import { isIP, isIPv6 } from "node:net";
 import { dirname, resolve } from "node:path";
-import { isCount, isString } from "../../errors.js";
-import { DEFAULT_PORT, MAX_WORD } from "../../wire.js";
+import { isCount } from "../../errors.js";
+import { DEFAULT_PORT, MAX_WORD } from "../../protocol/wire.js";
 import { causeOf, InputError, readText } from "../input.js";
 import { isWithin } from "./directory.js";
 import { type Level, LEVELS } from "./log.js";
@@ -36,7 +36,7 @@ interface Rule {
   fallback?: unknown;
 }
 
-const isPath = (value: unknown): boolean => isString(value) && value !== "" && !value.includes("\0");
+const isPath = (value: unknown): boolean => typeof value === "string" && value !== "" && !value.includes("\0");
 
 const flag = (fallback: boolean): Rule => ({
   expected: "true or false",
@@ -59,7 +59,7 @@ const list = (what: string, accepts: Rule["accepts"]): Rule => ({
 export const RULES: Record<Key, Rule> = {
   "network.listen_address": {
     expected: "a numeric address",
-    accepts: (value) => isString(value) && isIP(value) > 0,
+    accepts: (value) => typeof value === "string" && isIP(value) > 0,
     fallback: "0.0.0.0",
   },
   "network.listen_port": count([0, MAX_WORD], DEFAULT_PORT),
@@ -77,7 +77,7 @@ export const RULES: Record<Key, Rule> = {
   "performance.timeout": count([1, MAX_TIMEOUT]),
   "logging.level": {
     expected: `one of ${LEVELS.join(", ")}`,
-    accepts: (value) => isString(value) && LEVELS.includes(value.toUpperCase() as Level),
+    accepts: (value) => typeof value === "string" && LEVELS.includes(value.toUpperCase() as Level),
     fallback: "INFO",
   },
   "logging.log_file": { expected: "a path", accepts: isPath },

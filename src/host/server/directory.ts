@@ -1,7 +1,7 @@
 // The handler that serves a directory, and nothing outside it.
 import fs from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { ACCESS_VIOLATION, FILE_EXISTS, FILE_NOT_FOUND } from "../../wire.js";
+import { ACCESS_VIOLATION, FILE_EXISTS, FILE_NOT_FOUND } from "../../errors.js";
 import { createFileSink, type FileSource, PARTIAL_NAME, sourceOfDescriptor } from "../files.js";
 import type { Sink } from "../../types.js";
 import { refusal } from "./refusal.js";

@@ -1,13 +1,14 @@
 // Decides which datagrams become transfers, and keeps count of them. It has no socket of its own.
 import type { Binary, Endpoint, Hal, Socket } from "../../../hal/hal.js";
-import { ACCESS_VIOLATION, ERROR, ILLEGAL_OPERATION, NOT_DEFINED, word } from "../../wire.js";
+import { ACCESS_VIOLATION, ILLEGAL_OPERATION, NOT_DEFINED } from "../../errors.js";
+import { ERROR, word } from "../../protocol/wire.js";
 import { decode } from "../packet/decode.js";
 import { toDatagram } from "../packet/encode.js";
 import { isRequest, Opcode, type RequestPacket } from "../packet/types.js";
 import { demandSize } from "./machines.js";
 import { negotiate } from "./negotiate.js";
-import { type Refusal, refusal } from "./refusal.js";
-import { type Ending, type Session, startSession } from "./session.js";
+import { Refusal, refusal } from "./refusal.js";
+import { createSession, type Ending, type Session } from "./session.js";
 import { toSettings } from "./settings.js";
 import type { ActiveTransfer, Request, Server, ServerOptions, Statistics } from "./types.js";
 
@@ -20,7 +21,7 @@ export interface Dispatcher extends Pick<Server, "configure" | "stats" | "transf
 
 export const createDispatcher = (options: ServerOptions): Dispatcher => {
   let settings = toSettings(options);
-  const active = new Map<string, Session & { describe(): ActiveTransfer }>();
+  const active = new Map<string, Session>();
   const totals: Omit<Statistics, "active"> = {
     completed: 0,
     probed: 0,
@@ -49,23 +50,19 @@ export const createDispatcher = (options: ServerOptions): Dispatcher => {
     if (active.size >= settings.maxTransfers) {
       throw refusal(NOT_DEFINED, `the server is busy: it is at its limit of ${settings.maxTransfers} transfers`);
     }
-    const terms = negotiate(packet.options ?? {}, settings);
-    if (request.type === "write" && terms.granted.tsize) {
-      request.size = terms.granted.tsize;
+    const agreement = negotiate(packet, settings);
+    if (request.type === "write" && agreement.granted.tsize) {
+      request.size = agreement.granted.tsize;
       demandSize(request.size, settings.maxFileSize);
     }
-    const startedAt = hal.now();
-    const describe = (): ActiveTransfer => ({
-      ...request,
-      bytes: session.bytes(),
-      milliseconds: hal.now() - startedAt,
-    });
-    const session = startSession(hal, settings, request, terms, (ending) => {
+    const session = createSession(hal, settings, request, agreement, (ending) => {
       active.delete(key);
-      if (request.type === "write" && uploads.push(session) > settings.maxTransfers) uploads.shift()!.abort();
-      record(describe(), ending);
+      if (request.type === "write") uploads.push(session);
+      if (uploads.length > settings.maxTransfers) uploads.shift()!.abort();
+      record(session.describe(), ending);
     });
-    active.set(key, { ...session, describe });
+    active.set(key, session);
+    session.start();
   };
 
   const dispatch: Dispatcher["dispatch"] = (datagram, { address, port }, listener, hal) => {
@@ -91,7 +88,8 @@ export const createDispatcher = (options: ServerOptions): Dispatcher => {
     try {
       admit(key, decoded.packet, request, hal);
     } catch (error) {
-      const { wireCode, message } = error as Refusal;
+      if (!(error instanceof Refusal)) throw error;
+      const { wireCode, message } = error;
       reject(wireCode, message);
       record({ ...request, bytes: 0, milliseconds: 0 }, { outcome: "refused", reason: message });
     }

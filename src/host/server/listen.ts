@@ -3,7 +3,7 @@ import { isIP } from "node:net";
 import type { Hal, Socket } from "../../../hal/hal.js";
 import { type bindSocket, nodeHal } from "../../../hal/node/udp.js";
 import { demand, isCount } from "../../errors.js";
-import { MAX_WORD } from "../../wire.js";
+import { MAX_WORD } from "../../protocol/wire.js";
 import { causeOf } from "../input.js";
 import { createDispatcher } from "./dispatcher.js";
 import type { Server, ServerOptions } from "./types.js";

@@ -1,27 +1,32 @@
 // Sets the client's own sender and receiver to work for a server.
 import type { Binary } from "../../../hal/hal.js";
-import { encodeUtf8 } from "../../../hal/node/text.js";
+import { createReader, toSource } from "../../client/source.js";
 import { TFTP_HEADER_SIZE } from "../../constants.js";
-import { demand, isCount, isString, MAX_COUNT } from "../../errors.js";
-import type { Link } from "../../link.js";
-import type { Machine } from "../../machine.js";
-import { createDecoder, createEncoder } from "../../netascii.js";
-import { createReceiver, type Store } from "../../receiver.js";
-import { createSender } from "../../sender.js";
-import { readerOf } from "../../source.js";
-import type { Sink, Source } from "../../types.js";
-import { ACK, DISK_FULL, header } from "../../wire.js";
+import { demand, DISK_FULL } from "../../errors.js";
+import type { Side, Wire } from "../../protocol/machine.js";
+import { createDecoder } from "../../protocol/netascii.js";
+import { createReceiver, type Store } from "../../protocol/receiver.js";
+import { createSender } from "../../protocol/sender.js";
+import { ACK, header } from "../../protocol/wire.js";
+import type { Sink } from "../../types.js";
 import { toDatagram } from "../packet/encode.js";
 import { Opcode } from "../packet/types.js";
-import type { Granted } from "./negotiate.js";
+import type { Agreement, Granted } from "./negotiate.js";
 import { refusal, refusing } from "./refusal.js";
 import type { Content, Request } from "./types.js";
 
 export interface Job {
-  link: Link;
+  wire: Wire;
   request: Request;
-  granted: Granted;
+  agreement: Agreement;
   maxFileSize: number;
+}
+
+export interface Service {
+  machine: Side;
+  /** Whether the first reply is an OACK. */
+  hasOptions: boolean;
+  fileSize?: number;
 }
 
 export const demandSize = (size: number, maxFileSize: number): void => {
@@ -35,45 +40,50 @@ const oackOf = (granted: Granted): Binary => {
   return entries.length ? toDatagram({ opcode: Opcode.OACK, options }) : "";
 };
 
-export const serveRead = ({ link, request, granted, maxFileSize }: Job, given: Content): Machine => {
-  const content = isString(given) ? encodeUtf8(given) : given;
-  const size = isString(content) || content instanceof Uint8Array ? content.length : content?.size;
-  demand(isCount(size, 0, MAX_COUNT), "result from the handler: a read needs bytes, a string or a source");
-  demandSize(size, maxFileSize);
-  request.size = size;
-
-  const isOctet = request.mode === "octet";
-  const readBlock = readerOf(link, content as Source, size);
-  const read = (offset: number): Binary => refusing(() => readBlock(offset));
-  const sender = createSender(link, isOctet ? read : createEncoder(link, read), 0);
-  const oack = oackOf({ ...granted, tsize: isOctet && granted.tsize !== undefined ? size : undefined });
-  if (!oack) {
-    link.doneBytes = 0;
-    return sender;
-  }
-  return (packet) => {
-    if (!packet) return link.transmit(oack);
-    if (!packet.startsWith(header(ACK, 0))) return;
-    link.machine = sender;
-    return sender("");
+/** Sends `oack` until the client accepts it with ACK 0, and then lets `sender` begin. */
+const afterOack = (wire: Wire, oack: Binary, sender: Side): Side => {
+  let isAccepted = false;
+  return {
+    start: () => wire.send(oack),
+    onSilence: () => (isAccepted ? sender.onSilence() : wire.send(oack)),
+    onPacket(packet) {
+      if (isAccepted) return sender.onPacket(packet);
+      isAccepted = packet.startsWith(header(ACK, 0));
+      if (isAccepted) sender.start();
+    },
   };
 };
 
-export const serveWrite = async ({ link, request, granted, maxFileSize }: Job, sink: Sink): Promise<Machine> => {
-  demand(typeof sink?.write === "function", "result from the handler: a write needs a sink");
-  const decode = request.mode === "netascii" && createDecoder();
-  link.fileBytes = decode ? undefined : request.size;
-  link.doneBytes = 0;
-  await sink.open?.(link.fileBytes);
+export const serveRead = ({ wire, request, agreement, maxFileSize }: Job, content: Content): Service => {
+  const source = toSource("result from the handler for a read", content);
+  demandSize(source.size, maxFileSize);
 
+  const { granted } = agreement;
+  const isOctet = request.mode === "octet";
+  const read = createReader(source, agreement, isOctet);
+  const sender = createSender(wire, agreement, (offset) => refusing(() => read(offset)), 0);
+  const oack = oackOf({ ...granted, tsize: isOctet && granted.tsize !== undefined ? source.size : undefined });
+  return { machine: oack ? afterOack(wire, oack, sender) : sender, hasOptions: oack !== "", fileSize: source.size };
+};
+
+export const serveWrite = async ({ wire, request, agreement, maxFileSize }: Job, sink: Sink): Promise<Service> => {
+  demand(typeof sink?.write === "function", "result from the handler: a write needs a sink");
+  await sink.open?.(agreement.fileSize);
+
+  const decode = request.mode === "netascii" && createDecoder();
   let size = 0;
-  const store: Store = (packet, isLast) =>
-    refusing(() => {
-      if (!packet) return sink.commit?.();
-      const data = Buffer.from(decode ? decode(packet, isLast) : packet.slice(TFTP_HEADER_SIZE), "latin1");
-      size += data.length;
-      demandSize(size, maxFileSize);
-      return sink.write(data, size - data.length);
-    });
-  return createReceiver(link, store, oackOf(granted) || header(ACK, 0));
+  const store: Store = {
+    write: (packet, isLast) =>
+      refusing(() => {
+        const data = Buffer.from(decode ? decode(packet, isLast) : packet.slice(TFTP_HEADER_SIZE), "latin1");
+        const offset = size;
+        size += data.length;
+        demandSize(size, maxFileSize);
+        return sink.write(data, offset);
+      }),
+    commit: () => refusing(() => sink.commit?.()),
+  };
+  const oack = oackOf(agreement.granted);
+  const machine = createReceiver(wire, agreement, store, oack || header(ACK, 0));
+  return { machine, hasOptions: oack !== "", fileSize: request.size };
 };

@@ -1,8 +1,9 @@
 // The server's half of RFC 2347, 2348, 2349 and 7440.
 import { TFTP_BLOCK_SIZE } from "../../constants.js";
-import { isCount, MAX_COUNT } from "../../errors.js";
-import { MAX_BLOCK_SIZE, MAX_WORD, MIN_BLOCK_SIZE, OPTION_REFUSED } from "../../wire.js";
-import type { Options } from "../packet/types.js";
+import { isCount, MAX_COUNT, OPTION_REFUSED } from "../../errors.js";
+import type { Terms } from "../../protocol/machine.js";
+import { MAX_BLOCK_SIZE, MAX_WORD, MIN_BLOCK_SIZE } from "../../protocol/wire.js";
+import { Opcode, type RequestPacket } from "../packet/types.js";
 import { refusal } from "./refusal.js";
 import { MAX_TIMEOUT, type Settings } from "./settings.js";
 
@@ -16,11 +17,9 @@ const RANGES = {
 
 export type Granted = Partial<Record<keyof typeof RANGES, number>>;
 
-export interface Terms {
+export interface Agreement extends Terms {
   /** The options to acknowledge. For a read, `tsize` is still the client's 0. */
   granted: Granted;
-  blockSize: number;
-  windowSize: number;
   /** The fixed wait in milliseconds, if there is one. */
   wait?: number;
   /** The wait until the client first answers. */
@@ -28,7 +27,7 @@ export interface Terms {
 }
 
 /** Unknown options are left out, a size above our limit is lowered to it, and a value outside its RFC is refused. */
-export const negotiate = (options: Options, settings: Settings): Terms => {
+export const negotiate = ({ opcode, mode, options = {} }: RequestPacket, settings: Settings): Agreement => {
   const granted: Granted = {};
   for (const name of Object.keys(RANGES) as (keyof Granted)[]) {
     const text = options[name];
@@ -42,6 +41,11 @@ export const negotiate = (options: Options, settings: Settings): Terms => {
   if (granted.blksize) granted.blksize = Math.min(granted.blksize, settings.maxBlockSize);
   if (granted.windowsize) granted.windowsize = Math.min(granted.windowsize, settings.maxWindowSize);
 
+  const isWrite = opcode === Opcode.WRQ;
+  const fileSize = (isWrite && mode === "octet" && granted.tsize) || undefined;
+  // Some senders skip blocks after a loss in a window. Only the file's size would show that.
+  if (isWrite && !fileSize) delete granted.windowsize;
+
   // `timeout` asks for a fixed wait. `utimeout` alone asks for quick recovery, which measuring does better.
   const precise = granted.utimeout && granted.utimeout / 1000;
   const wait = granted.timeout ? (precise ?? granted.timeout * 1000) : settings.timeout;
@@ -49,6 +53,7 @@ export const negotiate = (options: Options, settings: Settings): Terms => {
     granted,
     blockSize: granted.blksize ?? TFTP_BLOCK_SIZE,
     windowSize: granted.windowsize ?? 1,
+    fileSize,
     wait,
     firstWait: precise ?? wait,
   };

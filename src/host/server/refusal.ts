@@ -1,6 +1,15 @@
 // What a client is told when its request fails.
-import { demand, type Failure, isCount } from "../../errors.js";
-import { ACCESS_VIOLATION, DISK_FULL, FILE_EXISTS, FILE_NOT_FOUND, MAX_WORD, NOT_DEFINED } from "../../wire.js";
+import {
+  ACCESS_VIOLATION,
+  demand,
+  DISK_FULL,
+  type Failure,
+  FILE_EXISTS,
+  FILE_NOT_FOUND,
+  isCount,
+  NOT_DEFINED,
+} from "../../errors.js";
+import { MAX_WORD } from "../../protocol/wire.js";
 
 export class Refusal extends Error implements Pick<Failure, "wireCode"> {
   constructor(

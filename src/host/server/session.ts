@@ -1,119 +1,103 @@
 // One request, from the handler's answer to the end of its transfer.
 import type { Hal } from "../../../hal/hal.js";
-import type { Failure } from "../../errors.js";
-import { type Link, openLink } from "../../link.js";
-import type { Machine } from "../../machine.js";
+import { createLink } from "../../client/link.js";
+import { TFTP_HEADER_SIZE } from "../../constants.js";
+import { type Failure, NOT_DEFINED, OPTION_REFUSED } from "../../errors.js";
+import type { Machine } from "../../protocol/machine.js";
+import { MAX_WAIT } from "../../protocol/retransmission.js";
 import type { Sink } from "../../types.js";
-import { NOT_DEFINED, OPTION_REFUSED } from "../../wire.js";
 import { messageOf } from "../input.js";
+import { greet, type Greeting } from "./greeting.js";
 import { serveRead, serveWrite } from "./machines.js";
-import type { Terms } from "./negotiate.js";
+import type { Agreement } from "./negotiate.js";
 import { Refusal, throwAsRefusal } from "./refusal.js";
 import type { Settings } from "./settings.js";
-import type { Content, FinishedTransfer, Request } from "./types.js";
+import type { ActiveTransfer, Content, FinishedTransfer, Request } from "./types.js";
 
-/** A request's address can be forged, so it is sent this many packets at most until it answers. */
-const UNANSWERED_SENDS = 3;
-/** A repeated request draws the first reply again, but no more often than this, in milliseconds. */
-const REPEAT_INTERVAL = 500;
+/** While the handler works, only the time-out counts. */
+const WAITING: Machine = { onPacket() {}, onSilence() {} };
 
 export type Ending = Pick<FinishedTransfer, "outcome" | "reason">;
 
 export interface Session {
-  bytes(): number;
+  /** Call it once the session is where `onEnd` looks for it. */
+  start(): void;
+  describe(): ActiveTransfer;
   /** The client has sent the same request again. */
   repeat(): void;
   /** Also ends the lingering after an upload. */
   abort(): void;
 }
 
-export const startSession = (
+export const createSession = (
   hal: Hal,
   settings: Settings,
   request: Request,
-  terms: Terms,
+  agreement: Agreement,
   onEnd: (ending: Ending) => void,
 ): Session => {
+  const startedAt = hal.now();
   let resource: Content | Sink | undefined;
-  /** Set from the first reply until the client answers it. */
-  let unanswered: Machine | undefined;
-  let hasReplied = false;
-  let sends = 0;
-  let sentAt = 0;
+  let greeting: Greeting | undefined;
+  let size = request.size;
+  let hasOptions = false;
+  let bytes = 0;
 
-  const release = (failed: boolean): void => {
+  const release = async (hasFailed: boolean): Promise<void> => {
     const { close, abort } = (resource ?? {}) as Partial<Sink & { close(): void }>;
     try {
-      if (request.type === "read") close?.call(resource);
-      else if (failed) Promise.resolve(abort?.call(resource)).catch(() => {});
+      if (request.type === "read") await close?.call(resource);
+      else if (hasFailed) await abort?.call(resource);
     } catch {
-      // The transfer's own outcome is the one to report.
+      // The handler's own code has thrown. The transfer's outcome is the one to report.
     }
   };
 
-  const endingOf = (error: Failure | false): Ending => {
+  const endingOf = (error?: Failure): Ending => {
     if (!error) return { outcome: "completed" };
     // Boot ROMs end a probe with ERROR 0 as well, but only in answer to the options.
-    const isProbe =
-      error.wireCode === OPTION_REFUSED || (error.wireCode === NOT_DEFINED && link.doneBytes === undefined);
-    if (isProbe && link.peerText !== undefined && !link.doneBytes) return { outcome: "probed" };
+    const isOackUnanswered = request.type === "read" && hasOptions && !greeting?.isAnswered();
+    const code = error.peerError?.code;
+    if (bytes === 0 && (code === OPTION_REFUSED || (code === NOT_DEFINED && isOackUnanswered))) {
+      return { outcome: "probed" };
+    }
     const reason = error.cause === undefined ? error.message : `${error.message}: ${messageOf(error.cause)}`;
     const isFault = error.cause !== undefined && error.wireCode === NOT_DEFINED;
-    return { outcome: error instanceof Refusal && !hasReplied && !isFault ? "refused" : "failed", reason };
+    return { outcome: error instanceof Refusal && !greeting && !isFault ? "refused" : "failed", reason };
   };
 
-  const replyAgain = (start?: ""): void => {
-    sentAt = hal.now();
-    unanswered?.(start);
-  };
-
-  const untilAnswered: Machine = (packet) => {
-    if (!unanswered) return;
-    if (!packet) return sends++ < UNANSWERED_SENDS && replyAgain(packet as "" | undefined);
-    link.timeout = terms.wait;
-    link.machine = unanswered;
-    unanswered = undefined;
-    return link.machine(packet);
-  };
-
-  const link = {
-    hal,
-    peerAddress: request.address,
-    peerPort: request.port,
-    blockBytes: terms.blockSize,
-    windowBlocks: terms.windowSize,
-    timeout: terms.firstWait,
-    machine: untilAnswered,
+  const link = createLink(hal, {
+    linger: agreement.wait ? 2 * agreement.wait : MAX_WAIT,
+    onProgress(acknowledged) {
+      bytes = acknowledged;
+    },
     onEnd(error) {
-      release(Boolean(error));
+      void release(error !== undefined);
       onEnd(endingOf(error));
     },
-  } as Link;
-  openLink(link);
+  });
 
   const prepare = async (): Promise<void> => {
     resource = await settings.handler({ ...request });
-    if (link.isOver) return release(true);
-    const job = { link, request, granted: terms.granted, maxFileSize: settings.maxFileSize };
-    const machine =
+    if (!link.isRunning()) return release(true);
+    const job = { wire: link, request, agreement, maxFileSize: settings.maxFileSize };
+    const service =
       request.type === "read" ? serveRead(job, resource as Content) : await serveWrite(job, resource as Sink);
     // An abort while the sink was opening came too early to undo that.
-    if (link.isOver) return release(true);
-    unanswered = machine;
-    hasReplied = true;
-    untilAnswered("");
+    if (!link.isRunning()) return release(true);
+    size = service.fileSize;
+    hasOptions = service.hasOptions;
+    link.run(() => (greeting = greet(link, hal, agreement, service)));
   };
-  prepare().catch(throwAsRefusal).catch(link.finish);
 
   return {
-    bytes: () => link.doneBytes ?? 0,
-    repeat() {
-      try {
-        if (hal.now() - sentAt >= REPEAT_INTERVAL) replyAgain();
-      } catch (error) {
-        link.finish(error);
-      }
+    start() {
+      link.follow(WAITING, { leastWait: MAX_WAIT, roundTrip: 0 }, 1);
+      link.run(() => link.connect(request, TFTP_HEADER_SIZE + agreement.blockSize));
+      if (link.isRunning()) prepare().catch(throwAsRefusal).catch(link.fail);
     },
-    abort: () => link.finish(new Error("the server is shutting down")),
+    describe: () => ({ ...request, ...(size !== undefined && { size }), bytes, milliseconds: hal.now() - startedAt }),
+    repeat: () => greeting?.repeat(),
+    abort: () => link.fail(new Error("the server is shutting down")),
   };
 };

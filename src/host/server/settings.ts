@@ -1,7 +1,7 @@
 import { BlockList, isIP, isIPv6 } from "node:net";
 import { TFTP_BLOCK_SIZE } from "../../constants.js";
-import { demand, isCount, isString, MAX_COUNT } from "../../errors.js";
-import { MAX_BLOCK_SIZE, MAX_WORD } from "../../wire.js";
+import { demand, isCount, MAX_COUNT } from "../../errors.js";
+import { MAX_BLOCK_SIZE, MAX_WORD } from "../../protocol/wire.js";
 import type { Limits, ServerOptions } from "./types.js";
 
 export const DEFAULT_LIMITS: Limits = {
@@ -29,7 +29,7 @@ export interface Settings extends Omit<ServerOptions, keyof Limits>, Limits {
 const familyOf = (address: string): "ipv4" | "ipv6" => (isIPv6(address) ? "ipv6" : "ipv4");
 
 export const isAddressRange = (range: unknown): boolean => {
-  const [, address = "", prefix = 0] = (isString(range) && /^([^/%]+)(?:\/(\d+))?$/.exec(range)) || [];
+  const [, address = "", prefix = 0] = (typeof range === "string" && /^([^/%]+)(?:\/(\d+))?$/.exec(range)) || [];
   return isIP(address) > 0 && Number(prefix) <= (isIPv6(address) ? 128 : 32);
 };
 

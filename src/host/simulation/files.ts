@@ -1,8 +1,8 @@
 // A virtual network with the project's own server on it, serving files from memory.
 import type { Hal } from "../../../hal/hal.js";
 import { type Conditions, createVirtualNetwork, type Network } from "../../../hal/sim/network.js";
-import { demand } from "../../errors.js";
-import { DEFAULT_PORT, FILE_NOT_FOUND } from "../../wire.js";
+import { demand, FILE_NOT_FOUND } from "../../errors.js";
+import { DEFAULT_PORT } from "../../protocol/wire.js";
 import { createDispatcher, type Dispatcher } from "../server/dispatcher.js";
 import { refusal } from "../server/refusal.js";
 import type { Handler, ServerOptions } from "../server/types.js";

@@ -9,7 +9,10 @@ export interface Model {
   mapping?: number;
   maxDatagram: number;
   network?: "Wifi" | "WIZnet";
+  /** How many bytes of datagrams a socket holds, if that is few. */
+  queueSize?: number;
   hasSha256: boolean;
+  hasWatchdog?: boolean;
   partitions?: [label: string, type: number, subtype: number, address: number, size: number][];
 }
 
@@ -29,6 +32,7 @@ export const ESP32: Model = {
   maxDatagram: 528,
   network: "Wifi",
   hasSha256: true,
+  hasWatchdog: true,
   partitions: [
     ["otadata", 1, 0, 0xc000, 0x2000],
     ["factory", 0, 0, 0x10000, 0x180000],
@@ -47,6 +51,8 @@ export const ESP8266: Model = {
   network: "Wifi",
   hasSha256: false,
 };
+
+export const WIZNET: Model = { ...LINUX, name: "WIZNET", network: "WIZnet", queueSize: 2048, hasWatchdog: true };
 
 const ENTRY_SIZE = 32;
 export const PARTITION_TABLE = 0x8000;

@@ -1,17 +1,19 @@
 // A JavaScript realm with Espruino's built-ins in place of the standard ones.
 import vm from "node:vm";
 import { MISSING_GLOBALS, MISSING_METHODS, MISSING_STATICS } from "../dialect/built-ins.js";
+import { type Program, STEP } from "./instrument.js";
 
 export interface Realm {
   global: Record<string, unknown>;
   /** A copy that passes `instanceof Uint8Array` inside. */
   bytes(source: Uint8Array): Uint8Array;
   error(message: string): Error;
-  /** With `timeout`, in real milliseconds, code that runs longer is stopped with an exception. */
-  evaluate(code: string, timeout?: number): unknown;
+  run(program: Program): unknown;
 }
 
-const PRELUDE = new vm.Script(`(() => {
+const PRELUDE = new vm.Script(`let ${STEP}; (step, now) => {
+  ${STEP} = step;
+  Date.now = now;
   const set = Uint8Array.prototype.set;
   Uint8Array.prototype.set = function (source, offset = 0) {
     if (typeof source !== "string") return set.call(this, source.slice(0, this.length - offset), offset);
@@ -21,17 +23,16 @@ const PRELUDE = new vm.Script(`(() => {
   for (const [owner, names] of Object.entries(${JSON.stringify(MISSING_STATICS)})) {
     for (const name of names) delete globalThis[owner][name];
   }
-  for (const owner of [String, Number, Array, Promise, Object.getPrototypeOf(Uint8Array)]) {
+  for (const owner of [String, Number, Array, Object.getPrototypeOf(Uint8Array)]) {
     for (const name of ${JSON.stringify(MISSING_METHODS)}) delete owner.prototype[name];
   }
   globalThis.global = globalThis;
   return { bytes: (source) => new Uint8Array(source), error: (message) => new Error(message) };
-})()`);
+}`);
 
-export const createRealm = (now: () => number): Realm => {
+/** `step` is called ahead of each statement, with the id of its program. */
+export const createRealm = (step: (id: number) => void, now: () => number): Realm => {
   const global = vm.createContext();
-  const { bytes, error } = PRELUDE.runInContext(global) as Pick<Realm, "bytes" | "error">;
-  const evaluate: Realm["evaluate"] = (code, timeout) => vm.runInContext(code, global, { timeout });
-  (evaluate("Date") as DateConstructor).now = now;
-  return { global, bytes, error, evaluate };
+  const { bytes, error } = PRELUDE.runInContext(global)(step, now) as Pick<Realm, "bytes" | "error">;
+  return { global, bytes, error, run: ({ script }) => script.runInContext(global, { displayErrors: false }) };
 };

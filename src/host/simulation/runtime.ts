@@ -1,128 +1,101 @@
-// One boot of a simulated Espruino: its globals and its built-in modules, until a reset or a power cut.
+// One start of a simulated Espruino: its globals and its built-in modules, until a reset or a power cut.
+import { createHash } from "node:crypto";
 import { EventEmitter } from "node:events";
 import { format } from "node:util";
 import type { Flash, Hal } from "../../../hal/hal.js";
 import { crc32 } from "../../../hal/node/crc32.js";
 import type { SimulatedFlash } from "../../../hal/sim/flash.js";
-import { sha256 } from "../pack.js";
+import { createCodeLoader } from "./code.js";
 import { createDgram } from "./dgram.js";
+import { createEventLoop } from "./events.js";
 import type { Model } from "./models.js";
+import type { Pins } from "./pins.js";
+import { createPromiseClass } from "./promise.js";
+import type { Radio } from "./radio.js";
 import { createRealm } from "./realm.js";
 import { createStorage } from "./storage.js";
+import type { Watchdog } from "./watchdog.js";
 
-/** The board around a runtime. */
+/** What `process.memory()` says on a stock ESP32 with little loaded. Nothing is counted. */
+const MEMORY = { total: 3078, usage: 578, free: 2500, blocksize: 14 };
+
+/** The chip around a runtime. */
 export interface Hardware {
   model: Model;
   hal: Hal;
   flash: SimulatedFlash;
+  radio: Radio;
+  pins: Pins;
+  watchdog: Watchdog;
   serial: string;
-  /** Whether the access point is there. It emits "lost" when it goes. */
-  wifi: EventEmitter & { isUp: boolean };
-  /** Boot code that runs for this many real milliseconds counts as hung. */
-  hangsAfter?: number;
+  /** The user's own, which replace built-in ones. */
+  globals?: Record<string, unknown>;
+  modules?: Record<string, unknown>;
+  isOutOfMemory(): boolean;
   onPrint(line: string): void;
   onCompact(): void;
-  /** The runtime has stopped by itself. */
-  onStop(cause: "reboot" | "watchdog" | "power"): void;
+  /** Stops the chip. After deep sleep it stays off for `sleepTime` milliseconds. */
+  halt(cause: "reboot" | "power" | "sleep", sleepTime?: number): void;
+  /** Starts the interpreter anew, on a chip that goes on. */
+  restart(start: Start): void;
+}
+
+export interface Start {
+  /** After `reset()`, `.bootcde` does not run. */
+  isReset?: boolean;
+  /** The Storage file that `load` named. */
+  file?: string;
 }
 
 export interface Runtime {
+  /** Runs `code` as one event, and returns its value or throws. */
   evaluate(code: string): unknown;
+  /** The same, but what it throws is an uncaught exception, as at the console. */
+  type(code: string): void;
   /** Runs the boot files. */
-  boot(): void;
+  boot(start: Start): void;
   stop(): void;
 }
 
-const JOIN_TIME = 2000;
+type Data = string | ArrayBuffer | Uint8Array | number[];
 
-const toBinary = (data: string | ArrayBuffer | Uint8Array): string =>
-  typeof data === "string" ? data : Buffer.from(data as Uint8Array).toString("latin1");
+const toBuffer = (data: Data): Buffer =>
+  typeof data === "string" ? Buffer.from(data, "latin1") : Buffer.from(data as Uint8Array);
 
 export const createRuntime = (hardware: Hardware): Runtime => {
-  const { model, hal } = hardware;
-  const realm = createRealm(hal.now);
-  const process = new EventEmitter();
-  const wifi = new EventEmitter();
-  const timers = new Map<number, unknown>();
+  const { model, hal, watchdog } = hardware;
+  const processEvents = new EventEmitter();
+  const systemEvents = new EventEmitter();
   const startedAt = hal.now();
-  // Code cannot be stopped in the middle of an event. It runs on, and nothing that it does has any effect.
-  let isRunning = true;
-  let isHung = false;
-  let isJoined = model.network !== "Wifi";
-  let watchdog: { ms: number; isAutomatic: boolean; timer?: unknown } | undefined;
+  const print = (...values: unknown[]): void => hardware.onPrint(format(...values));
 
-  const print = (...values: unknown[]): void => {
-    if (isRunning) hardware.onPrint(format(...values));
-  };
+  let isReporting = false;
+  const loop = createEventLoop(hal, {
+    isOutOfMemory: hardware.isOutOfMemory,
+    onAbandoned: () => print("Execution Interrupted: LOW_MEMORY"),
+    onHang: watchdog.onHang,
+    onUncaught(error) {
+      // What the listener itself throws is printed.
+      const isHeard = !isReporting && processEvents.listenerCount("uncaughtException") > 0;
+      isReporting = isHeard;
+      if (isHeard) processEvents.emit("uncaughtException", error);
+      else print(`Uncaught ${error}`);
+      isReporting = false;
+    },
+  });
 
-  const run = (event: () => void): void => {
-    try {
-      if (isRunning && !isHung) event();
-    } catch (error) {
-      isHung = (error as NodeJS.ErrnoException | undefined)?.code === "ERR_SCRIPT_EXECUTION_TIMEOUT";
-      if (isHung) kickWatchdog();
-      else if (!process.emit("uncaughtException", error)) print(`Uncaught ${error}`);
-    }
-  };
-
-  const dgram = createDgram(hal, model.maxDatagram, run, () => isRunning && isJoined);
-
-  const clearTimer = (...ids: number[]): void =>
-    (ids.length ? ids : [...timers.keys()]).forEach((id) => {
-      if (timers.has(id)) hal.clearTimeout(timers.get(id));
-      timers.delete(id);
-    });
-
-  /** As on Espruino, an id is one more than the highest in use, so a stale one may name another's timer. */
-  const setTimer = (
-    callback: () => void,
-    ms: number,
-    repeats: boolean,
-    id = Math.max(0, ...timers.keys()) + 1,
-  ): number => {
-    const fire = (): void => {
-      if (repeats) setTimer(callback, ms, true, id);
-      else timers.delete(id);
-      run(callback);
-    };
-    if (isRunning) timers.set(id, hal.setTimeout(fire, ms || 0));
-    return id;
-  };
-
-  const onWifiLost = (): void => {
-    isJoined = false;
-    run(() => wifi.emit("disconnected"));
-  };
-  hardware.wifi.on("lost", onWifiLost);
-
-  const stop = (): void => {
-    isRunning = false;
-    clearTimer();
-    kickWatchdog();
-    dgram.closeAll();
-    hardware.wifi.off("lost", onWifiLost);
-  };
-
-  const halt = (cause: Parameters<Hardware["onStop"]>[0]): void => {
-    if (!isRunning) return;
-    stop();
-    hardware.onStop(cause);
-  };
-
-  const kickWatchdog = (): void => {
-    if (!watchdog) return;
-    if (watchdog.timer) hal.clearTimeout(watchdog.timer);
-    const canBite = isRunning && (isHung || !watchdog.isAutomatic);
-    watchdog.timer = canBite && hal.setTimeout(() => halt("watchdog"), watchdog.ms);
-  };
+  const realm = createRealm((id) => {
+    loop.step();
+    if (code.hasMoved(id)) throw realm.error("Got [ERASED] expected EOF");
+  }, loop.now);
 
   /** Calls the flash or Storage, and throws what it throws as an error of the realm. */
   const access = <T>(action: () => T): T => {
+    loop.step();
     try {
-      if (!isRunning) throw new Error("the board has stopped");
       return action();
     } catch (error) {
-      if (!hardware.flash.powered) halt("power");
+      if (!hardware.flash.powered) hardware.halt("power");
       throw realm.error((error as Error).message);
     }
   };
@@ -134,90 +107,147 @@ export const createRuntime = (hardware: Hardware): Runtime => {
     erasePage: (address) => access(() => hardware.flash.erasePage(address)),
   };
 
-  const files = createStorage(hardware.flash, model.storage.start, model.storage.length, hardware.onCompact);
-  const storage = Object.fromEntries(
-    Object.entries(files).map(([name, method]) => [name, (...args: unknown[]) => access(() => method(...args))]),
-  ) as unknown as typeof files;
+  const files = createStorage(hardware.flash, model.storage.start, model.storage.length, () => {
+    hardware.onCompact();
+    // Only an ESP32 leaves running code pointing at the old addresses.
+    if (model.partitions) code.onCompacted();
+  });
+  const Storage = {
+    read: (name: string, offset?: number, length?: number) => access(() => code.read(name, offset, length)),
+    readJSON: (name: string) => JSON.parse(Storage.read(name) ?? "null") ?? undefined,
+    write(name: string, data: unknown, offset?: number, size?: number) {
+      const isBytes = typeof data === "string" || ArrayBuffer.isView(data) || Array.isArray(data);
+      return access(() => files.write(name, isBytes ? toBuffer(data as Data) : JSON.stringify(data), offset, size));
+    },
+    writeJSON: (name: string, data: unknown) => Storage.write(name, JSON.stringify(data)),
+    erase: (name: string) => access(() => files.erase(name)),
+    list: () => access(files.list),
+    compact: () => access(files.compact),
+    getStats: () => access(files.getStats),
+  };
 
-  const networks = {
-    WIZnet: { connect: () => ({ setIP: () => true }) },
-    Wifi: {
-      on: wifi.on.bind(wifi),
-      getHostByName: (name: string, done: (address: string | null) => void) =>
-        hal.resolve(name, (address) => setTimer(() => done(address ?? null), 0, false)),
-      connect(_ssid: string, _options: unknown, done: (error: string | null) => void) {
-        const join = (): void => {
-          isJoined = hardware.wifi.isUp;
-          done(isJoined ? null : "no_ap_found");
-        };
-        setTimer(join, JOIN_TIME, false);
-      },
+  const radio = hardware.radio.attach(loop);
+  const dgram = createDgram(model, hal, loop, hardware.radio.isOnline, realm.error);
+  const SHA256 = (data: Data): unknown => realm.bytes(createHash("sha256").update(toBuffer(data)).digest()).buffer;
+  const builtIn = {
+    dgram,
+    Storage,
+    Flash: { ...flash, getFree: () => [{ addr: model.flash.base, length: model.flash.size }] },
+    crypto: model.hasSha256 ? { SHA256 } : {},
+    ...radio.modules,
+    ...hardware.modules,
+  };
+  const code = createCodeLoader(realm, files, builtIn);
+
+  const eraseBootCode = (): void => [".varimg", ".bootcde", ".bootrst"].forEach(Storage.erase);
+  const restartAfterEvent = (start: Start): void => loop.enqueue(() => hardware.restart(start));
+  const reboot = (): void => hardware.halt("reboot");
+  const switchRadio = (): void => {
+    eraseBootCode();
+    reboot();
+  };
+  const timer =
+    (repeats: boolean) =>
+    (callback: string | ((...args: unknown[]) => void), ms: number, ...args: unknown[]) =>
+      loop.setTimer(() => (typeof callback === "string" ? code.evaluate(callback) : callback(...args)), ms, repeats);
+
+  const E = {
+    ...radio.E,
+    on: systemEvents.on.bind(systemEvents),
+    toString: (data: Data) => (typeof data === "string" ? data : toBuffer(data).toString("latin1")),
+    toUint8Array: (data: Data) => realm.bytes(toBuffer(data)),
+    CRC32: (data: Data) => crc32(toBuffer(data)),
+    getAddressOf(text: string) {
+      const address = code.addressOf(text);
+      return model.mapping === undefined || address === undefined ? 0 : model.mapping + address;
+    },
+    enableWatchdog: watchdog.enable,
+    kickWatchdog: watchdog.kick,
+    reboot,
+    setBootCode(text?: string) {
+      eraseBootCode();
+      if (text) Storage.write(".bootcde", text);
     },
   };
 
-  const builtIn: Record<string, unknown> = {
-    dgram,
-    Storage: storage,
-    Flash: { ...flash, getFree: () => [{ addr: model.flash.base, length: model.flash.size }] },
-    crypto: model.hasSha256
-      ? { SHA256: (data: string) => realm.bytes(Buffer.from(sha256(toBinary(data)), "latin1")).buffer }
-      : {},
-    ...(model.network && { [model.network]: networks[model.network] }),
-  };
-  const modules = new Map<string, { exports: unknown }>();
-
-  const require = (name: string): unknown => {
-    if (Object.hasOwn(builtIn, name)) return builtIn[name];
-    if (!modules.has(name)) {
-      const code = storage.read(name);
-      if (!code) throw realm.error(`Module "${name}" not found`);
-      const module = { exports: {} };
-      modules.set(name, module);
-      (realm.evaluate(`(function (module, exports) {${code}\n})`) as (...args: unknown[]) => void)(
-        module,
-        module.exports,
-      );
-    }
-    return modules.get(name)!.exports;
+  const ESP32 = {
+    reboot,
+    deepSleep: (microseconds: number) => hardware.halt("sleep", microseconds / 1000),
+    enableBLE: switchRadio,
+    enableWifi: switchRadio,
+    getState: () => ({ BLE: true, Wifi: true }),
   };
 
-  /** Strings here have no address, so it is found by content. */
-  const getAddressOf = (contents: string): number => {
-    const { start, length } = model.storage;
-    const at = Buffer.from(flash.read(length, start)).indexOf(contents, 0, "latin1");
-    return model.mapping === undefined || at < 0 ? 0 : model.mapping + start + at;
-  };
-
-  Object.assign(realm.global, {
-    require,
-    Modules: { getCached: () => [...modules.keys()], removeCached: (name: string) => modules.delete(name) },
+  Object.assign(realm.global, code.globals, radio.globals, hardware.pins.attach(loop), model.partitions && { ESP32 }, {
+    E,
+    Promise: createPromiseClass(loop.enqueue, (reason) => realm.error(`Unhandled promise rejection: ${reason}`)),
     print,
-    console: { log: print },
-    process: { env: { BOARD: model.name, MODULES: Object.keys(builtIn).join() }, on: process.on.bind(process) },
-    setTimeout: (callback: () => void, ms: number) => setTimer(callback, ms, false),
-    setInterval: (callback: () => void, ms: number) => setTimer(callback, ms, true),
-    clearTimeout: clearTimer,
-    clearInterval: clearTimer,
-    getTime: () => (hal.now() - startedAt) / 1000,
+    console: { log: print, warn: print, error: print },
+    process: {
+      version: "2v29",
+      env: { BOARD: model.name, VERSION: "2v29", MODULES: Object.keys(builtIn).join() },
+      memory: () => ({ ...MEMORY }),
+      on: processEvents.on.bind(processEvents),
+      removeAllListeners: processEvents.removeAllListeners.bind(processEvents),
+    },
+    setTimeout: timer(false),
+    setInterval: timer(true),
+    clearTimeout: loop.clearTimers,
+    clearInterval: loop.clearTimers,
+    getTime: () => (loop.now() - startedAt) / 1000,
     getSerial: () => hardware.serial,
-    E: {
-      toString: toBinary,
-      CRC32: (data: string) => crc32(Buffer.from(toBinary(data), "latin1")),
-      getAddressOf,
-      kickWatchdog,
-      reboot: () => halt("reboot"),
-      enableWatchdog(seconds: number, isAutomatic = true) {
-        watchdog = { ...watchdog, ms: 1000 * seconds, isAutomatic };
-        kickWatchdog();
-      },
+    atob: (text: string) => Buffer.from(text, "base64").toString("latin1"),
+    btoa: (data: Data) => toBuffer(data).toString("base64"),
+    reset(erases?: boolean) {
+      if (erases) eraseBootCode();
+      restartAfterEvent({ isReset: true });
+    },
+    load: (file?: string) => restartAfterEvent({ file, isReset: file !== undefined }),
+    // The image is a file like the real one, but holds no variables.
+    save() {
+      Storage.compact();
+      Storage.write(".varimg", "variables");
+      restartAfterEvent({});
     },
   });
+  Object.assign(realm.global, hardware.globals);
 
-  const boot = (): void => {
-    for (const name of [".boot0", ".boot1", ".boot2", ".boot3", files.read(".bootrst") ? ".bootrst" : ".bootcde"]) {
-      run(() => realm.evaluate(storage.read(name) ?? "", hardware.hangsAfter));
-    }
+  const runFile = (name: string): void => loop.enqueue(() => code.evaluate(Storage.read(name) ?? ""));
+
+  return {
+    evaluate(text) {
+      let outcome: { value?: unknown; error?: unknown } = { error: new Error("the board is off, or hung") };
+      loop.run(() => {
+        try {
+          outcome = { value: code.evaluate(text) };
+        } catch (error) {
+          outcome = { error };
+        }
+      });
+      if ("error" in outcome) throw outcome.error;
+      return outcome.value;
+    },
+    type: (text) =>
+      loop.run(() => {
+        try {
+          code.evaluate(text);
+        } catch (error) {
+          throw Object.assign(error as Error, { stack: "    at REPL (:1:1)\n" });
+        }
+      }),
+    boot: ({ isReset, file }) =>
+      loop.run(() => {
+        [".boot0", ".boot1", ".boot2", ".boot3"].forEach(runFile);
+        loop.enqueue(() =>
+          code.evaluate(Storage.read(".bootrst") ?? (isReset ? "" : (Storage.read(".bootcde") ?? ""))),
+        );
+        loop.enqueue(() => systemEvents.emit("init"));
+        loop.enqueue(() => (realm.global.onInit as (() => void) | undefined)?.());
+        if (file) runFile(file);
+      }),
+    stop() {
+      loop.stop();
+      dgram.closeAll();
+    },
   };
-
-  return { evaluate: realm.evaluate, boot, stop };
 };

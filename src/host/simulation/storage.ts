@@ -4,6 +4,7 @@ import type { Binary, Flash, Storage } from "../../../hal/hal.js";
 export interface SimulatedStorage extends Storage {
   list(): string[];
   compact(): void;
+  addressOf(name: string): number | undefined;
 }
 
 interface Entry {
@@ -57,13 +58,14 @@ export const createStorage = (flash: Flash, start: number, length: number, onCom
   };
 
   const compact = (): void => {
-    onCompact();
     const { entries, free } = scan();
+    if (entries.every(({ name }) => name)) return;
     const kept = entries
       .filter(({ name }) => name)
       .map(({ address, size }) => read(address - HEADER_SIZE, HEADER_SIZE + aligned(size)));
     for (let at = start; at < end - free; at += flash.getPage(at)!.length) flash.erasePage(at);
     flash.write(Buffer.concat(kept), start);
+    onCompact();
   };
 
   const create = (name: string, size: number): void => {
@@ -82,6 +84,7 @@ export const createStorage = (flash: Flash, start: number, length: number, onCom
     getStats,
     erase,
     compact,
+    addressOf: (name) => (name ? find(name)?.address : undefined),
     list: () =>
       scan()
         .entries.map(({ name }) => name)

@@ -1,7 +1,7 @@
 // Local text ends its lines with LF. On the wire LF is CR LF, and CR is CR NUL.
-import type { Binary } from "../hal/hal.js";
-import { TFTP_HEADER_SIZE } from "./constants.js";
-import type { Wire } from "./machine.js";
+import { TFTP_HEADER_SIZE } from "../constants.js";
+import type { Binary } from "../types.js";
+import type { Terms } from "./machine.js";
 import type { Reader } from "./sender.js";
 
 /** Returns a converter for the DATA packets of one file. A CR that ends one waits for the next. */
@@ -15,8 +15,8 @@ export const createDecoder = (): ((packet: Binary, isLast?: boolean) => Binary) 
 };
 
 /** Reads `read` as netascii. Offsets shift in conversion, so one window of converted text is kept. */
-export const createEncoder = (wire: Wire, read: Reader): Reader => {
-  const blockSize = wire.blockBytes;
+export const createEncoder = (terms: Terms, read: Reader): Reader => {
+  const blockSize = terms.blockSize;
   let encoded = "";
   let encodedEnd = 0;
   let consumed = 0;
@@ -25,7 +25,7 @@ export const createEncoder = (wire: Wire, read: Reader): Reader => {
       const chunk = read(consumed).replace(/\r/g, "\r\0").replace(/\n/g, "\r\n");
       consumed += blockSize;
       encodedEnd += chunk.length;
-      encoded = encoded.slice(-wire.windowBlocks * blockSize) + chunk;
+      encoded = encoded.slice(-terms.windowSize * blockSize) + chunk;
     }
     return encoded.substr(encoded.length + offset - encodedEnd, blockSize);
   };

@@ -1,0 +1,55 @@
+// A server's transfer from its first reply until the client answers that.
+import type { Clock } from "../../../hal/hal.js";
+import type { Link } from "../../client/link.js";
+import { WARY_WAIT } from "../../protocol/retransmission.js";
+import type { Service } from "./machines.js";
+import type { Agreement } from "./negotiate.js";
+
+/** A request's address can be forged, so it is sent this many packets at most until it answers. */
+const UNANSWERED_SENDS = 3;
+/** A repeated request draws the first reply again, but no more often than this, in milliseconds. */
+const REPEAT_INTERVAL = 500;
+
+export interface Greeting {
+  isAnswered(): boolean;
+  /** The client has sent its request again. */
+  repeat(): void;
+}
+
+/** Sends the first reply of `service`, and hands `link` over to it at the client's answer. */
+export const greet = (link: Link, clock: Clock, agreement: Agreement, { machine, hasOptions }: Service): Greeting => {
+  const leastWait = hasOptions ? 0 : WARY_WAIT;
+  let isAnswered = false;
+  let sends = 1;
+  let sentAt = clock.now();
+
+  const resend = (): void => {
+    sends++;
+    sentAt = clock.now();
+    machine.onSilence();
+  };
+
+  link.follow(
+    {
+      onSilence() {
+        if (sends < UNANSWERED_SENDS) resend();
+      },
+      onPacket(packet) {
+        isAnswered = true;
+        const pace = { timeout: agreement.wait, leastWait, roundTrip: clock.now() - sentAt };
+        link.follow(machine, pace, agreement.windowSize);
+        machine.onPacket(packet);
+      },
+    },
+    { timeout: agreement.firstWait, leastWait: WARY_WAIT, roundTrip: 0 },
+    1,
+  );
+  machine.start();
+
+  return {
+    isAnswered: () => isAnswered,
+    repeat() {
+      if (!isAnswered && clock.now() - sentAt >= Math.max(REPEAT_INTERVAL, leastWait)) link.run(resend);
+    },
+  };
+};

@@ -1,0 +1,93 @@
+// `require`, `Modules` and `eval`: how text becomes running code, and what a compaction does to that.
+import type { Binary } from "../../../hal/hal.js";
+import { compile } from "./instrument.js";
+import type { Realm } from "./realm.js";
+import type { SimulatedStorage } from "./storage.js";
+
+export interface CodeLoader {
+  /** `Storage.read`, which has to be this one for the loader to know where code lies. */
+  read: SimulatedStorage["read"];
+  evaluate(code: Binary): unknown;
+  /** The flash address of the file that `text` was lately read from. */
+  addressOf(text: Binary): number | undefined;
+  /** Whether the text of that program has moved in flash since it was loaded. */
+  hasMoved(id: number): boolean;
+  onCompacted(): void;
+  globals: Record<string, unknown>;
+}
+
+/** Espruino stops reading at a NUL. */
+const readable = (code: Binary): Binary => code.split("\0", 1)[0];
+
+export const createCodeLoader = (
+  realm: Realm,
+  storage: SimulatedStorage,
+  builtIn: Record<string, unknown>,
+): CodeLoader => {
+  const modules = new Map<string, { exports: unknown }>();
+  const origins = new Map<number, { name: string; address?: number }>();
+  const moved = new Set<number>();
+  /** The texts read last: those that are run soon after, run from flash. */
+  let recent: { name: string; text?: Binary }[] = [];
+
+  const read: CodeLoader["read"] = (name, offset, length) => {
+    const text = storage.read(name, offset, length);
+    recent = [{ name, text }, ...recent.slice(0, 15)];
+    return text;
+  };
+
+  const fileOf = (text: Binary): string | undefined => recent.find((file) => file.text === text)?.name;
+
+  const run = (text: Binary, code: string): unknown => {
+    const program = compile(code);
+    const name = fileOf(text);
+    if (name) origins.set(program.id, { name, address: storage.addressOf(name) });
+    moved.delete(program.id);
+    return realm.run(program);
+  };
+
+  const addCached = (name: string, source: Binary | ((...args: unknown[]) => void)): void => {
+    // It is cached before it has run, and stays so if that is cut short.
+    const module = { exports: {} };
+    modules.set(name, module);
+    const body =
+      typeof source === "string" ? run(source, `(function (exports, module) {${readable(source)}\n})`) : source;
+    (body as (...args: unknown[]) => void).call(module.exports, module.exports, module);
+  };
+
+  const require = (name: string): unknown => {
+    if (!modules.has(name)) {
+      if (Object.hasOwn(builtIn, name)) return builtIn[name];
+      const code = read(name);
+      if (!code) throw realm.error(`Module "${name}" not found`);
+      addCached(name, code);
+    }
+    return modules.get(name)!.exports;
+  };
+
+  const removeCached = (name: string): void => {
+    if (!modules.delete(name)) throw realm.error("Module not found");
+  };
+
+  const evaluate = (code: Binary): unknown => (typeof code === "string" ? run(code, readable(code)) : code);
+
+  return {
+    read,
+    evaluate,
+    addressOf: (text) => storage.addressOf(fileOf(text) ?? ""),
+    hasMoved: (id) => moved.size > 0 && moved.has(id),
+    onCompacted() {
+      for (const [id, { name, address }] of origins) if (storage.addressOf(name) !== address) moved.add(id);
+    },
+    globals: {
+      require,
+      eval: evaluate,
+      Modules: {
+        addCached,
+        removeCached,
+        getCached: () => [...modules.keys()],
+        removeAllCached: () => modules.clear(),
+      },
+    },
+  };
+};

@@ -1,0 +1,38 @@
+// A byte stream to a board: a serial device, or a TCP port.
+import { once } from "node:events";
+import { connect } from "node:net";
+import type { Duplex } from "node:stream";
+import { causeOf } from "../input.js";
+
+const BAUD_RATE = 115200;
+const TELNET_PORT = 23;
+const CONNECT_TIMEOUT = 10_000;
+
+export interface Connection {
+  stream: Duplex;
+  close(): void;
+}
+
+const openTcp = async (address: string): Promise<Connection> => {
+  const { hostname, port } = new URL(address);
+  const stream = connect({ host: hostname.replace(/[[\]]/g, ""), port: Number(port || TELNET_PORT), noDelay: true });
+  const timer = setTimeout(() => stream.destroy(new Error("no answer")), CONNECT_TIMEOUT);
+  await once(stream, "connect").finally(() => clearTimeout(timer));
+  return { stream, close: () => stream.destroySoon() };
+};
+
+const openSerial = async (path: string): Promise<Connection> => {
+  // It has a native part, which no other command needs.
+  const { SerialPort } = await import("serialport");
+  const stream = new SerialPort({ path, baudRate: BAUD_RATE });
+  await once(stream, "open");
+  return { stream, close: () => stream.drain(() => stream.close(() => {})) };
+};
+
+/** `port` is a device such as /dev/ttyUSB0 or COM3, or tcp://HOST:PORT. */
+export const openConnection = (port: string): Promise<Connection> =>
+  (port.startsWith("tcp://") ? openTcp(port) : openSerial(port)).catch((error) => {
+    throw new Error(
+      `cannot open ${port}: ${causeOf(error)}; check the cable, and close any program that uses the port`,
+    );
+  });

@@ -1,0 +1,94 @@
+// Espruino's console, as calls that return when the board has answered.
+import { randomBytes } from "node:crypto";
+import { EventEmitter, once } from "node:events";
+import { openConnection } from "./connection.js";
+
+/** Interrupts running code, or clears a half-typed line. */
+const CTRL_C = "\x03";
+/** At the start of a line, keeps it from being echoed. */
+const NO_ECHO = "\x10";
+/** A command with this many bytes of data fits the smallest board's input buffer, so no flow control is needed. */
+const CHUNK_SIZE = 192;
+const KEPT_OUTPUT = 65536;
+const WAKE_INTERVAL = 1000;
+
+export class NoAnswer extends Error {}
+
+export interface BoardConsole {
+  /** The latest of what the board has printed, since `forget`. */
+  output(): string;
+  forget(): void;
+  /** Sends one line of code, and waits for nothing. */
+  send(code: string): void;
+  /** Resolves to the match, as soon as the output has one. */
+  expect(pattern: RegExp, ms: number): Promise<RegExpExecArray>;
+  /** Resolves to the value of `expression`, which is one line and gives what JSON can hold. */
+  evaluate(expression: string, ms: number): Promise<unknown>;
+  /** Interrupts the board, which may be booting or hung, until it has evaluated `expression`. */
+  wake(expression: string, ms: number): Promise<unknown>;
+  /** Writes a Storage file. `ms` is for each of its chunks. */
+  store(name: string, bytes: Buffer, ms: number): Promise<void>;
+  close(): void;
+}
+
+export const openConsole = async (port: string): Promise<BoardConsole> => {
+  const { stream, close } = await openConnection(port);
+  const changes = new EventEmitter();
+  let output = "";
+  let isLost = false;
+
+  stream.on("data", (chunk: Buffer) => {
+    output = (output + chunk.toString("latin1")).slice(-KEPT_OUTPUT);
+    changes.emit("change");
+  });
+  for (const event of ["error", "close"]) {
+    stream.on(event, () => {
+      isLost = true;
+      changes.emit("change");
+    });
+  }
+
+  const send = (code: string): void => void stream.write(`${NO_ECHO}${code}\n`);
+
+  const expect: BoardConsole["expect"] = async (pattern, ms) => {
+    const signal = AbortSignal.timeout(ms);
+    while (!pattern.test(output)) {
+      if (isLost) throw new Error("the connection was lost");
+      if (signal.aborted) throw new NoAnswer(`the board did not answer in ${ms / 1000} seconds`);
+      await once(changes, "change", { signal }).catch(() => {});
+    }
+    return pattern.exec(output)!;
+  };
+
+  const evaluate: BoardConsole["evaluate"] = async (expression, ms) => {
+    // The mark is put together on the board, so that an echo of the command does not have it.
+    const id = randomBytes(3).toString("hex");
+    const answer = `(function(){try{return{value:${expression}}}catch(e){return{error:""+e}}})()`;
+    send(`print("<"+"${id}",btoa(JSON.stringify(${answer})),">")`);
+    const [, encoded] = await expect(new RegExp(`<${id} ([\\w+/=]+) >`), ms);
+    const { value, error } = JSON.parse(Buffer.from(encoded, "base64").toString("latin1"));
+    if (error !== undefined) throw new Error(`the board says: ${error}`);
+    return value;
+  };
+
+  const wake: BoardConsole["wake"] = async (expression, ms) => {
+    for (let left = ms; left > 0; left -= WAKE_INTERVAL) {
+      stream.write(CTRL_C);
+      try {
+        return await evaluate(expression, WAKE_INTERVAL);
+      } catch (error) {
+        if (!(error instanceof NoAnswer)) throw error;
+      }
+    }
+    throw new NoAnswer(`the board did not answer in ${ms / 1000} seconds`);
+  };
+
+  const store: BoardConsole["store"] = async (name, bytes, ms) => {
+    for (let at = 0; at < bytes.length; at += CHUNK_SIZE) {
+      const data = `atob("${bytes.toString("base64", at, at + CHUNK_SIZE)}")`;
+      await evaluate(`require("Storage").write(${JSON.stringify(name)},${data},${at},${bytes.length})`, ms);
+    }
+  };
+
+  return { output: () => output, forget: () => void (output = ""), send, expect, evaluate, wake, store, close };
+};

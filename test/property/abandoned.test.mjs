@@ -1,0 +1,81 @@
+// The built client on a simulated board, with memory running out at each statement of a transfer in turn.
+import { describe, expect, test } from "vitest";
+import { readBoardModules } from "../../src/host/paths.ts";
+import { createChip } from "../../src/host/simulation/chip.ts";
+import { CLIENT_ADDRESS, memoryHandler, SERVER_ADDRESS } from "../../src/host/simulation/files.ts";
+import { LINUX } from "../../src/host/simulation/models.ts";
+import { noise } from "../support/common.mjs";
+import { NOTHING_HELD } from "../support/ledger.mjs";
+import { createNetwork } from "../support/network.mjs";
+
+const FILE = noise(2600).toString("base64").slice(0, 2600);
+
+/** Timers that fire once and for all, as the HAL's contract allows. Espruino's adapter calls again by itself. */
+const PLAIN_HAL = `{
+  maxDatagram: 516, now: Date.now, resolve: function (host, done) { done(host); },
+  setTimeout: function (callback, ms) { var timer = {}; setTimeout(function () { if (!timer.isOff) callback(); }, ms); return timer; },
+  clearTimeout: function (timer) { timer.isOff = true; },
+  open: function (address, size, onDatagram) {
+    var socket = require("dgram").createSocket("udp4");
+    socket.on("message", onDatagram);
+    return socket;
+  }
+}`;
+
+const CALLS = {
+  get: 'client.get("f", "octet", { write: function (data) { got += E.toString(data); } })',
+  "get into a slow sink": `client.get("f", "octet", { write: function (data) {
+    return Promise.resolve().then(function () { got += E.toString(data); }); } })`,
+  put: `client.put("up", "octet", "${FILE}")`,
+};
+
+describe.each([
+  ["Espruino's adapter", "undefined", 1],
+  ["Espruino's adapter, for 100 events in a row", "undefined", 100],
+  ["one-shot timers", PLAIN_HAL, 1],
+])("with %s", (_name, hal, events) => {
+  test.each(Object.keys(CALLS))("a %s gives the whole file or no success, and the client works again", async (call) => {
+    const network = createNetwork();
+    const files = new Map([["f", FILE]]);
+    network.serve({ handler: memoryHandler(files) });
+    const chip = createChip({
+      model: LINUX,
+      hal: network.halAt(CLIENT_ADDRESS),
+      files: { TFTP: readBoardModules().TFTP },
+    });
+    const outcomes = new Set();
+    let unsettled = 0;
+    const start = () =>
+      chip.evaluate(`got = ""; outcome = "none";
+        ${CALLS[call]}.then(function () { outcome = "success"; }, function (error) { outcome = "code " + error.code; });`);
+    const stored = () => (call === "put" ? Buffer.from(files.get("up") ?? "").toString() : chip.evaluate("got"));
+
+    chip.powerOn();
+    for (let first = 0; ; first++) {
+      chip.evaluate(
+        `var got, outcome, client = require("TFTP").createClient({ host: "${SERVER_ADDRESS}", hal: ${hal} });`,
+      );
+      files.delete("up");
+      // Two packets are lost, so that the timer has work to do.
+      let packets = 0;
+      network.intercept = () => [5, 8].includes(++packets);
+      let statements = 0;
+      start();
+      chip.isOutOfMemory = () => ++statements > first && statements <= first + events;
+      expect(await network.leftOver(), `statement ${first}`).toEqual(NOTHING_HELD);
+      chip.isOutOfMemory = undefined;
+
+      const outcome = chip.evaluate("outcome");
+      outcomes.add(outcome);
+      unsettled += outcome === "none";
+      if (outcome === "success") expect(stored(), `statement ${first}`).toBe(FILE);
+      start();
+      await network.leftOver();
+      expect([chip.evaluate("outcome"), stored()], `statement ${first}`).toEqual(["success", FILE]);
+      if (statements <= first) break;
+    }
+    expect([...outcomes]).toEqual(expect.arrayContaining(["code -3", "success"]));
+    // In these few, it is the promise's own handler above that finds no memory.
+    expect(unsettled).toBeLessThanOrEqual(4 + events);
+  });
+});
