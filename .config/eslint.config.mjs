@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import globals from "globals";
 import ts from "typescript-eslint";
 
-const ESPRUINO_GLOBALS = ["E", "clearTimeout", "console", "getSerial", "getTime", "require", "setTimeout"];
+const ESPRUINO_GLOBALS = ["E", "ESP32", "clearTimeout", "console", "getSerial", "getTime", "require", "setTimeout"];
 
 export default [
   { ignores: ["dist/", ".build/"] },

@@ -1,9 +1,10 @@
 // What `require` returns for this project's own modules.
 interface EspruinoModules {
   TFTP: typeof import("./modules/TFTP.js");
+  TFTPAgent: typeof import("./modules/TFTPAgent.js");
+  TFTPGuard: typeof import("./modules/TFTPGuard.js");
+  TFTPSystem: typeof import("./modules/TFTPSystem.js");
   TFTPBoot: typeof import("./modules/TFTPBoot.js");
-  TFTPFirmware: typeof import("./modules/TFTPFirmware.js");
-  TFTPInstall: typeof import("./modules/TFTPInstall.js");
   TFTPSha256: typeof import("./modules/TFTPSha256.js");
   TFTPStore: typeof import("./modules/TFTPStore.js");
   TFTPUpdate: typeof import("./modules/TFTPUpdate.js");
@@ -18,12 +19,20 @@ declare module "TFTP" {
   const module: EspruinoModules["TFTP"];
   export = module;
 }
+declare module "TFTPAgent" {
+  const module: EspruinoModules["TFTPAgent"];
+  export = module;
+}
 declare module "TFTPStore" {
   const module: EspruinoModules["TFTPStore"];
   export = module;
 }
 declare module "TFTPUpdate" {
   const module: EspruinoModules["TFTPUpdate"];
+  export = module;
+}
+declare module "TelnetServer" {
+  const module: EspruinoModules["TelnetServer"];
   export = module;
 }
 declare module "WIZnet" {

@@ -98,11 +98,14 @@ export interface Board extends Pick<Clock, "setTimeout"> {
     /** A full reset, through the bootloader. It may return first. */
     reboot(): void;
   };
-  /** The flash address of a Storage file's first byte, which a compaction changes. Throws if there is none. */
-  locate(file: string): number;
+  /**
+   * The flash address of a Storage file's first byte, which a compaction changes. Throws if there is none.
+   * It is quick if the file is still at `lastAddress`.
+   */
+  locate(file: string, lastAddress?: number): number;
   /** Empty on anything but an ESP32. */
   partitions(): Partition[];
-  /** Reports exceptions that nobody catches. They are still printed. */
+  /** Reports exceptions that nobody catches, except those typed at the console. All are still printed. */
   onCrash(listener: (error: unknown) => void): void;
 }
 

@@ -12,6 +12,10 @@ var client = TFTP.createClient({
   buffer: new Uint8Array(TFTP.TFTP_HEADER_SIZE + 256),
 });
 
+// A stock board gives a console to anyone on the network, and has an open access point.
+require("TelnetServer").setOptions({ mode: "off" });
+require("Wifi").stopAP(function () {});
+
 require("Wifi").connect(settings.ssid, { password: settings.password }, function (error) {
   if (error) return console.log("cannot join Wi-Fi: " + error);
   client.get(settings.file, "octet", store.storageSink("download")).then(

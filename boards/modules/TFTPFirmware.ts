@@ -1,2 +1,2 @@
 // Loaded by TFTPUpdate when it is offered an ESP32 image.
-export { activate, prepare, status } from "../../src/update/firmware.js";
+export { activate, judge, prepare, status } from "../../src/update/firmware.js";

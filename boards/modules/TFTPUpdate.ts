@@ -1,27 +1,48 @@
-import type { SetupOptions } from "../../src/update/setup.js";
+import { fetch as fetchWith } from "../../src/update/fetch.js";
+import type { status as firmwareStatus } from "../../src/update/firmware.js";
+import type { setup as setUpWith, SetupOptions } from "../../src/update/setup.js";
+import type { FetchOptions, Tools } from "../../src/update/steps.js";
 import type { FetchResult } from "../../src/update/target.js";
 import * as updater from "../../src/update/updater.js";
+import type { Status } from "../../src/update/updater.js";
 
-const system: updater.System = {
-  core: require("TFTPBoot"),
+export type { FetchOptions, FetchResult, SetupOptions, Status };
 
-  borrow(name) {
-    const wasLoaded = Modules.getCached().includes(name);
-    const borrowed: updater.Borrowed[typeof name] = require(name);
-    if (!wasLoaded) Modules.removeCached(name);
-    return borrowed;
-  },
+/** Variable blocks: the client, a buffer for large blocks, and the copies of one on its way to flash. */
+const ROOM_FOR_LARGE_BLOCKS = 1900;
 
-  sha256(data) {
+const core = require("TFTPBoot");
+const system = require("TFTPSystem").system;
+
+const tools: Tools = {
+  borrow: system.borrow as Tools["borrow"],
+
+  loadSha256() {
     const native = process.env.MODULES.includes("crypto") && require("crypto").SHA256;
-    return native ? E.toString(native(data)) : require("TFTPSha256").sha256(data);
+    const toString = E.toString;
+    return native ? (data) => toString(native(data)) : require("TFTPSha256").sha256;
   },
+
+  // Large blocks take 8 KB of the C stack, which smaller chips do not have.
+  canTakeLargeBlocks: () =>
+    /^ESP32|^LINUX/.test(core.device.board.name) && process.memory().free > ROOM_FOR_LARGE_BLOCKS,
 };
 
-export const setup = (options: SetupOptions): void => system.borrow("TFTPInstall").setup(system.core, options);
+/** Reserves two slots in Storage and installs the loader. Later calls change only the times. */
+export const setup = (options: SetupOptions): void =>
+  (system.borrow("TFTPInstall") as { setup: typeof setUpWith }).setup(core, options);
 
-export const fetch = (options: updater.FetchOptions): Promise<FetchResult> => updater.fetch(system, options);
+/** Stages the package on the server, if it is genuine and newer. */
+export const fetch = (options: FetchOptions): Promise<FetchResult> => fetchWith(core, system, tools, options);
 
-export const confirm = (): void => updater.confirm(system.core);
+/** Keeps the application that is on trial. */
+export const confirm = (): void => updater.confirm(core);
 
-export const status = (): updater.Status => updater.status(system);
+/** Gives up the running application for the one before it, and restarts the board. */
+export const revert = (): void => {
+  updater.revert(core);
+  system.restart();
+};
+
+export const status = (): Status =>
+  updater.status(core, () => (system.borrow("TFTPFirmware") as { status: typeof firmwareStatus }).status(core));

@@ -1,4 +1,5 @@
 // A board with a WIZnet W5500 that gets an address, downloads a file into Storage and reports.
+// It closes no console: on a board with Bluetooth or Telnet, those stay open.
 var TFTP = require("TFTP");
 var store = require("TFTPStore");
 

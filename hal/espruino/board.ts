@@ -1,4 +1,5 @@
 import type { Board, Partition } from "../hal.js";
+import { restart } from "./restart.js";
 
 const TABLE_START = 0x8000;
 const TABLE_END = 0x8c00;
@@ -46,23 +47,28 @@ const firstHeader = (file: string): number | undefined => {
   return (flash.getFree()[0] || {}).addr;
 };
 
+const isHeaderOf = (file: string, header: Uint8Array): boolean =>
+  E.toString(header).substr(4, file.length + 1) === file + "\0";
+
 export const espruinoBoard: Board = {
   name,
   flash,
   storage,
-  system: E,
+  system: { CRC32: E.CRC32, enableWatchdog: E.enableWatchdog, kickWatchdog: E.kickWatchdog, reboot: restart },
   setTimeout,
   partitions,
 
   // Whatever the guess at the start, no address is returned unless the file's own header is in front of it.
-  locate(file) {
+  locate(file, lastAddress) {
+    if (lastAddress && isHeaderOf(file, flash.read(FILE_HEADER_SIZE, lastAddress - FILE_HEADER_SIZE)))
+      return lastAddress;
     let at = firstHeader(file);
     while (at && flash.getPage(at)) {
       const header = flash.read(FILE_HEADER_SIZE, at);
       const size = header[0] | (header[1] << 8) | (header[2] << 16);
       if (size === UNUSED_SIZE) break;
       at += FILE_HEADER_SIZE;
-      if (E.toString(header).substr(4, file.length + 1) === file + "\0") return at;
+      if (isHeaderOf(file, header)) return at;
       at += (size + 3) & ~3;
     }
     throw Error("cannot find the Storage file " + file + " in flash");
@@ -71,7 +77,8 @@ export const espruinoBoard: Board = {
   // A listener silences Espruino's own report, and goes on doing so after it has been removed.
   onCrash: (listener) =>
     process.on("uncaughtException", (error) => {
-      console.log("Uncaught " + error);
-      listener(error);
+      const stack = (error ? (error as Error).stack : "") || "";
+      console.log(("Uncaught " + error + "\n" + stack).trim());
+      if (!stack.includes("at REPL")) listener(error);
     }),
 };

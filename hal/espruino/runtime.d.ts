@@ -16,22 +16,33 @@ interface EspruinoModules {
   dgram: { createSocket(options: { type: "udp4"; recvBufferSize: number; host: string }): EspruinoSocket };
   crypto: { SHA256?(data: string): ArrayBuffer };
   Flash: import("../hal.js").Flash & { getFree(): { addr: number; length: number }[] };
-  Storage: import("../hal.js").Storage;
+  Storage: import("../hal.js").Storage & { list(): string[]; compact(): void; readJSON(name: string): unknown };
   Wifi: {
     connect(ssid: string, options: { password?: string }, done: (error: string | null) => void): void;
     getHostByName(name: string, done: (address: string | null) => void): void;
-    on(event: "disconnected", listener: () => void): void;
+    disconnect(): void;
+    stopAP(done?: () => void): void;
+    getAPDetails(): { authMode: string };
+    getStatus(): { station: string };
+    getIP(): { ip: string };
   };
+  TelnetServer: { setOptions(options: { mode: "on" | "off" }): void };
   WIZnet: { connect(spi?: SPI, chipSelect?: Pin): { setIP(): boolean } };
 }
 
 declare function require<Name extends keyof EspruinoModules>(name: Name): EspruinoModules[Name];
+declare function require(name: string): object;
 declare function setTimeout(callback: () => void, ms: number): number;
 declare function setInterval(callback: () => void, ms: number): number;
 
 declare const console: { log(...values: unknown[]): void };
 
+declare const global: Record<string, unknown>;
+
+declare const ESP32: { reboot(): void; deepSleep(microseconds: number): void; getState(): { BLE: boolean } };
+
 declare const process: {
+  memory(): { free: number };
   env: { BOARD: string; MODULES: string };
   on(event: "uncaughtException", listener: (error: unknown) => void): void;
 };
@@ -41,11 +52,36 @@ declare namespace E {
   function CRC32(data: string): number;
   function getAddressOf(value: unknown, flat: boolean): number;
   function reboot(): void;
+  function getConsole(): string | null;
+  function setConsole(device: string, options: { force: boolean }): void;
   function toString(data: unknown): string;
   function enableWatchdog(seconds: number, automatic: boolean): void;
 }
 
-// eslint-disable-next-line @typescript-eslint/no-unused-vars -- merging needs the same type parameter
-interface Uint8Array<TArrayBuffer extends ArrayBufferLike> {
-  set(binary: string): void;
-}
+/** An ESP32's pins. */
+declare const D0: Pin,
+  D1: Pin,
+  D2: Pin,
+  D3: Pin,
+  D4: Pin,
+  D5: Pin,
+  D12: Pin,
+  D13: Pin,
+  D14: Pin,
+  D15: Pin,
+  D16: Pin,
+  D17: Pin,
+  D18: Pin,
+  D19: Pin,
+  D21: Pin,
+  D22: Pin,
+  D23: Pin,
+  D25: Pin,
+  D26: Pin,
+  D27: Pin,
+  D32: Pin,
+  D33: Pin,
+  D34: Pin,
+  D35: Pin,
+  D36: Pin,
+  D39: Pin;

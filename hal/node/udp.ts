@@ -27,17 +27,22 @@ const localAddressFor = (peer: string): string => {
   return peer.startsWith("127.") ? "127.0.0.1" : "0.0.0.0";
 };
 
-/** Opens a socket on `local`, whose address is numeric. An IPv6 socket carries IPv6 alone. */
+/**
+ * Opens a socket on `local`, whose address is numeric. An IPv6 socket carries IPv6 alone. With `isShared`,
+ * others like it may have the same port, and the one with the exact address gets a datagram.
+ */
 export const bindSocket = (
   local: Endpoint,
   onDatagram: (datagram: Binary, from: Endpoint) => void,
   onError: (error: unknown) => void,
+  isShared = false,
 ): NodeSocket => {
   const ipv6 = isIPv6(local.address);
   let isBound = false;
   const socket = createSocket({
     type: ipv6 ? "udp6" : "udp4",
     ipv6Only: ipv6,
+    reuseAddr: isShared,
     recvBufferSize: RECEIVE_BUFFER,
     // Every address is numeric, so a datagram can leave at once. The bind must not report before we return.
     lookup(address, _options, done) {

@@ -4,6 +4,7 @@ import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import type { Sink, Source } from "../types.js";
+import { encodeName } from "./names.js";
 
 /** A system call for each block would delay each ACK. */
 const BATCH_SIZE = 32768;
@@ -18,7 +19,7 @@ export interface FileSource extends Source {
 const syncDirectory = (path: string): void => {
   let descriptor: number | undefined;
   try {
-    descriptor = fs.openSync(path, "r");
+    descriptor = fs.openSync(encodeName(path), "r");
     fs.fsyncSync(descriptor);
   } catch {
     return;
@@ -31,8 +32,8 @@ const syncDirectory = (path: string): void => {
 export const PARTIAL_NAME = /^\.tftp-[0-9a-f]{16}\.part$/;
 
 /** Writes to a hidden file beside `path`, and has `publish` move it there once it is whole and on disk. */
-export const createFileSink = (path: string, publish: (partial: string) => void): Sink => {
-  let file: { descriptor: number; partial: string; syncing?: boolean } | undefined;
+export const createFileSink = (path: string, publish: (partial: Buffer) => void): Sink => {
+  let file: { descriptor: number; partial: Buffer; syncing?: boolean } | undefined;
   let batch: Buffer[] = [];
   let batched = 0;
 
@@ -52,10 +53,10 @@ export const createFileSink = (path: string, publish: (partial: string) => void)
 
   return {
     open() {
-      const old = fs.statSync(path, { throwIfNoEntry: false });
+      const old = fs.statSync(encodeName(path), { throwIfNoEntry: false });
       // Renaming over a device such as /dev/null would destroy it.
       if (old && !old.isFile()) throw new Error(`${path} is not a regular file`);
-      const partial = join(dirname(path), `.tftp-${randomBytes(8).toString("hex")}.part`);
+      const partial = encodeName(join(dirname(path), `.tftp-${randomBytes(8).toString("hex")}.part`));
       file = { descriptor: fs.openSync(partial, "wx", old && old.mode & 0o777), partial };
     },
     write(data) {

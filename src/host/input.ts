@@ -1,5 +1,5 @@
 // Reading the files that people type.
-import { readFileSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { getSystemErrorMap } from "node:util";
 
 /** A file's contents cannot be used. The message says which file, and why. */
@@ -25,7 +25,43 @@ export const onFile = <T>(what: string, action: () => T): T => {
   }
 };
 
-export const readBytes = (path: string): Buffer => onFile(`read ${path}`, () => readFileSync(path));
+const KIB = 1024;
+const MIB = 1024 * KIB;
+
+/** The largest of each kind of input, in bytes. Each is far above real use. */
+export const LIMITS = {
+  key: 4 * KIB,
+  config: MIB,
+  /** Also the largest slot. */
+  application: 4 * MIB,
+  /** Also the largest flash, and a package of it. */
+  firmware: 16 * MIB,
+  /** After unpacking. */
+  capture: 1024 * MIB,
+};
+
+export const demandWithin = (name: string, size: number, limit: number): void => {
+  if (size <= limit) return;
+  const most = limit < MIB ? `${limit / KIB} KiB` : `${limit / MIB} MiB`;
+  throw new InputError(`${name} is over the limit of ${most} for a file of its kind; is it the right one?`);
+};
+
+/** It never reads more than `limit`, so a device or a pipe without end is refused too. */
+export const readBytes = (path: string, limit: number): Buffer => {
+  const descriptor = onFile(`read ${path}`, () => openSync(path, "r"));
+  try {
+    demandWithin(path, fstatSync(descriptor).size, limit);
+    const bytes = Buffer.allocUnsafe(limit + 1);
+    let length = 0;
+    for (let count = 1; count > 0 && length <= limit; length += count) {
+      count = onFile(`read ${path}`, () => readSync(descriptor, bytes, length, bytes.length - length, null));
+    }
+    demandWithin(path, length, limit);
+    return bytes.subarray(0, length);
+  } finally {
+    closeSync(descriptor);
+  }
+};
 
 /** Text here starts with ASCII, so UTF-16 shows in the first two bytes even without a byte-order mark. */
 const encodingOf = ([first, second]: Uint8Array): string => {
@@ -44,4 +80,4 @@ export const decodeText = (bytes: Uint8Array, name: string): string => {
   }
 };
 
-export const readText = (path: string): string => decodeText(readBytes(path), path);
+export const readText = (path: string, limit: number): string => decodeText(readBytes(path, limit), path);

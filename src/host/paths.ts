@@ -9,10 +9,13 @@ export const packagePath = (...parts: string[]): string => {
   return join(root, ...parts);
 };
 
-/** The built board modules, by the names under which they are stored. */
-export const readBoardModules = (): Record<string, Buffer> => {
-  const directory = packagePath("dist", "espruino");
-  return Object.fromEntries(
-    readdirSync(directory).map((file) => [basename(file, ".js"), readFileSync(join(directory, file))]),
-  );
-};
+const modulesFolder = (): string => packagePath("dist", "espruino");
+
+/** The names under which the built board modules are stored. */
+export const boardModuleNames = (): string[] =>
+  readdirSync(modulesFolder())
+    .map((file) => basename(file, ".js"))
+    .sort();
+
+export const readBoardModules = (): Record<string, Buffer> =>
+  Object.fromEntries(boardModuleNames().map((name) => [name, readFileSync(join(modulesFolder(), name + ".js"))]));

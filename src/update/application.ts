@@ -1,39 +1,49 @@
 // Updates of the application, in two slots.
 import { demandRoom } from "../store/capacity.js";
+import type { State } from "./device.js";
+import { CHUNK_SIZE, createDigestChecker } from "./digest.js";
 import { slotOffset, SLOTS_FILE } from "./layout.js";
-import { createDigestChecker } from "./package.js";
-import type { State } from "./state.js";
 import { demandNoTrial, eachChunk, type Installer } from "./target.js";
 
 const spareSlot = (state: State): number => (state.active ? 1 - state.active.slot : 0);
 
-export const prepare: Installer["prepare"] = (core, header) => {
-  const device = core.device;
-  const version = header.version;
+export const judge: Installer["judge"] = (job) => {
+  const device = job.core.device;
+  const version = job.header.version;
   const active = device.state.active;
   const staged = device.state.staged;
   if (version <= Math.max(staged ? staged.version : 0, active ? active.version : 0, device.state.failed || 0)) {
     return { staged: !!staged && staged.version === version && !device.onTrial, version };
   }
-  demandRoom(header.size, device.label!.slot, "the slot");
-  demandNoTrial(device);
-  // No record may point at a slot that is being written.
-  core.save(device, { staged: undefined, previous: undefined, tried: false });
-  return core.writerAt(device.board, slotOffset(device.label!, spareSlot(device.state)));
+  demandRoom(job.header.size, device.label!.slot, "the slot");
+  demandNoTrial(device, version);
 };
 
-export const activate: Installer["activate"] = (core, header, sha256) => {
+export const prepare: Installer["prepare"] = (job) => {
+  const core = job.core;
   const device = core.device;
+  const state = device.state;
+  // No record may point at a slot that is being written. A download that is tried again wears no record.
+  if (state.staged || state.previous) core.save(device, { staged: undefined, previous: undefined, tried: false });
+  return core.writerAt(device.board, slotOffset(device.label!, spareSlot(state)));
+};
+
+export const activate: Installer["activate"] = (job) => {
+  const device = job.core.device;
   const board = device.board;
+  const version = job.header.version;
+  const size = job.header.size;
   const slot = spareSlot(device.state);
-  const start = slotOffset(device.label!, slot);
-  const checkDigest = createDigestChecker(sha256, header);
-  // Read through Storage, as the loader will read it.
-  return eachChunk(board, header.size, (offset, length) => {
-    checkDigest(board.storage.read(SLOTS_FILE, start + offset, length)!, offset + length === header.size);
-  }).then(() => {
-    const crc = board.system.CRC32(board.storage.read(SLOTS_FILE, start, header.size)!);
-    core.save(device, { staged: { slot, version: header.version, size: header.size, crc } });
-    return { staged: true, version: header.version };
+  const checkDigest = createDigestChecker(job.sha256, job.header.digest);
+  // Read through Storage, as the loader will read it. That is no copy, but finding the file takes long.
+  const read = (): string => board.storage.read(SLOTS_FILE, slotOffset(device.label!, slot), size)!;
+  const code = read();
+  const crc = board.system.CRC32(code);
+  return eachChunk(job, size, CHUNK_SIZE, (offset, length) =>
+    checkDigest(code.substr(offset, length), offset + length === size),
+  ).then(() => {
+    job.pulse();
+    job.core.save(device, { staged: { slot, version, size, crc, agent: device.kickWatchdog && 1 }, tried: false });
+    return { staged: true, version };
   });
 };

@@ -2,20 +2,18 @@
 import type { Partition } from "../../hal/hal.js";
 import { failure } from "../errors.js";
 import { demandRoom } from "../store/capacity.js";
-import { readFlash } from "../store/flash-writer.js";
+import { type FlashWriter, readFlash } from "../store/flash-writer.js";
+import type { Core } from "./device.js";
+import { CHUNK_SIZE, createDigestChecker } from "./digest.js";
 import { chipIdOf, createImageChecker, demandImageHeader, IMAGE_HEADER_SIZE, IMAGE_MAGIC } from "./image.js";
-import { deselectSlot, selectedSlot, selectSlot } from "./otadata.js";
-import { createDigestChecker } from "./package.js";
-import { CHECK_ONLY, type Core, demandNoTrial, eachChunk, type Installer } from "./target.js";
+import { deselectSlot, FACTORY, selectedSlot, selectSlot, type Table } from "./otadata.js";
+import { contentsOffset, HEADER_SIZE } from "./package.js";
+import { demandNoTrial, eachChunk, type FetchResult, type Installer, type Job } from "./target.js";
 
 export interface FirmwareStatus {
   /** 0 is the factory image, or one that this updater did not install. */
   version: number;
   staged: number | null;
-}
-
-export interface FirmwareModule extends Installer {
-  status(core: Core): FirmwareStatus;
 }
 
 const ENOTSUP = -134;
@@ -25,17 +23,6 @@ const FACTORY_SUBTYPE = 0;
 const OTADATA_SUBTYPE = 0;
 const FIRST_OTA_SUBTYPE = 0x10;
 const MAX_OTA_SLOTS = 16;
-const FACTORY = -1;
-
-export interface Table {
-  factory?: Partition;
-  slots: Partition[];
-  otadata: Partition;
-  /** The slot that is running, or `FACTORY`. */
-  running: number;
-  /** The slot that an update goes to. With only one, that may be the running one. */
-  target: number;
-}
 
 const readTable = (core: Core): Table => {
   const device = core.device;
@@ -86,54 +73,82 @@ export const status = (core: Core): FirmwareStatus => {
   return { version: versions[table.running] || 0, staged: (next !== table.running && versions[next]) || null };
 };
 
-export const prepare: Installer["prepare"] = (core, header, start) => {
+export const judge: Installer["judge"] = (job) => {
+  const core = job.core;
   const current = status(core);
   const known = core.device.state.firmware;
-  const version = header.version;
+  const version = job.header.version;
   if (version === current.staged) return { staged: true, version };
   // `highest` itself may be needed again: after a power cut, or on the factory image.
   if (version <= current.version || (known && version < known.highest)) return { staged: false, version };
 
   const table = readTable(core);
-  demandRoom(header.size, table.slots[table.target].size, "the OTA slot");
-  demandImageHeader(start, runningChipId(core, table));
-  demandNoTrial(core.device);
+  demandRoom(job.header.size, table.slots[table.target].size, "the OTA slot");
+  // Where no signature lies in between, the image's own header has come with the package's.
+  if (contentsOffset(job.header) === HEADER_SIZE) {
+    demandImageHeader(job.start.substr(HEADER_SIZE), runningChipId(core, table));
+  }
+  demandNoTrial(core.device, version);
+};
+
+/** Takes the package's contents, and throws at the latest on the last unless they are its image. */
+const createContentsChecker = (job: Job, table: Table): FlashWriter => {
+  const checkImage = createImageChecker(runningChipId(job.core, table), job.header.size, false);
+  const checkDigest = createDigestChecker(job.sha256, job.header.digest);
+  return (bytes, isLast) => {
+    checkDigest(bytes, isLast);
+    checkImage(bytes);
+  };
+};
+
+export const prepare: Installer["prepare"] = (job) => {
+  const core = job.core;
+  const table = readTable(core);
   // The only OTA slot is running, so the factory image must boot and write it. The working firmware is
   // given up only once the whole package has been checked, and the factory image too.
-  if (table.target === table.running) return CHECK_ONLY;
+  if (table.target === table.running) return createContentsChecker(job, table);
 
   deselectSlot(core, table, table.target);
   noteVersion(core, table, 0, core.device.state.restart);
   return core.createFlashWriter(core.device.board.flash, table.slots[table.target].address);
 };
 
-export const activate: Installer["activate"] = (core, header, sha256) => {
-  const board = core.device.board;
-  const table = readTable(core);
-  const viaFactory = table.target === table.running;
-  const address = (viaFactory ? table.factory! : table.slots[table.target]).address;
-  const size = viaFactory ? table.factory!.size : header.size;
-  const checkImage = createImageChecker(runningChipId(core, table), size);
-  const checkDigest = createDigestChecker(sha256, header);
-
-  return eachChunk(board, size, (offset, length) => {
-    const chunk = readFlash(board.flash, address + offset, length);
-    if (viaFactory) return !!checkImage(chunk);
-    checkDigest(chunk, offset + length === size);
-    checkImage(chunk);
+const activateFactory = (job: Job, table: Table): Promise<FetchResult> => {
+  const core = job.core;
+  const factory = table.factory!;
+  const checkImage = createImageChecker(runningChipId(core, table), factory.size, true);
+  return eachChunk(job, factory.size, CHUNK_SIZE, (offset, length) => {
+    return !!checkImage(readFlash(core.device.board.flash, factory.address + offset, length));
   }).then(
     () => {
-      if (viaFactory) {
-        core.save(core.device, { restart: true });
-        deselectSlot(core, table, table.running);
-        return { staged: true, version: header.version, viaFactory };
-      }
-      noteVersion(core, table, header.version, true);
-      selectSlot(core, table, table.target);
-      return { staged: true, version: header.version };
+      job.pulse();
+      core.save(core.device, { restart: true });
+      deselectSlot(core, table, table.running);
+      return { staged: true, version: job.header.version, viaFactory: true };
     },
     (error) => {
-      throw viaFactory ? failure("the factory image is needed for this update: " + error.message, error.code) : error;
+      throw failure("the factory image is needed for this update: " + error.message, error.code);
     },
   );
+};
+
+const activateSlot = (job: Job, table: Table): Promise<FetchResult> => {
+  const core = job.core;
+  const flash = core.device.board.flash;
+  const address = table.slots[table.target].address;
+  const size = job.header.size;
+  const check = createContentsChecker(job, table);
+  return eachChunk(job, size, CHUNK_SIZE, (offset, length) =>
+    check(readFlash(flash, address + offset, length), offset + length === size),
+  ).then(() => {
+    job.pulse();
+    noteVersion(core, table, job.header.version, true);
+    selectSlot(core, table, table.target);
+    return { staged: true, version: job.header.version };
+  });
+};
+
+export const activate: Installer["activate"] = (job) => {
+  const table = readTable(job.core);
+  return table.target === table.running ? activateFactory(job, table) : activateSlot(job, table);
 };

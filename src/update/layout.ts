@@ -4,7 +4,8 @@
 // to any alignment, and the pages that a region touches still hold nothing of its neighbours.
 
 export const SLOTS_FILE = "TFTPSlots";
-export const FORMAT = 1;
+/** Format 2 has the regions of format 1, and more in them. */
+export const FORMAT = 2;
 export const LABEL_SIZE = 64;
 export const RECORD_SIZE = 512;
 export const CHECKSUM_SIZE = 12;
@@ -22,3 +23,6 @@ export const recordOffset = (label: Label, index: number): number =>
 /** The slots follow the two records, and the offset of a third slot is the file's size. */
 export const slotOffset = (label: Label, index: number): number =>
   recordOffset(label, 2) + index * (label.slot + label.page);
+
+/** Starts a release that carries its own modules, and so also its own guard. */
+export const CARRIER_MARK = "/*TFTP modules*/";

@@ -1,8 +1,20 @@
 // The two entries from which an ESP32's bootloader picks an OTA slot.
+import type { Partition } from "../../hal/hal.js";
 import { readFlash } from "../store/flash-writer.js";
 import { readU32, u32 } from "./bytes.js";
-import type { Table } from "./firmware.js";
-import type { Core } from "./target.js";
+import type { Core } from "./device.js";
+
+export const FACTORY = -1;
+
+export interface Table {
+  factory?: Partition;
+  slots: Partition[];
+  otadata: Partition;
+  /** The slot that is running, or `FACTORY`. */
+  running: number;
+  /** The slot that an update goes to. With only one, that may be the running one. */
+  target: number;
+}
 
 const SECTOR_SIZE = 0x1000;
 const ENTRY_SIZE = 32;
@@ -25,7 +37,7 @@ const sequences = (core: Core, table: Table): number[] =>
     return counts && readU32(entry, CRC_AT) === crcOf(core, sequence) ? sequence : 0;
   });
 
-const slotOf = (table: Table, sequence: number): number => (sequence ? (sequence - 1) % table.slots.length : -1);
+const slotOf = (table: Table, sequence: number): number => (sequence ? (sequence - 1) % table.slots.length : FACTORY);
 
 const writeEntry = (core: Core, table: Table, sector: number, sequence: number, crc: number): void =>
   core.createFlashWriter(
@@ -33,7 +45,7 @@ const writeEntry = (core: Core, table: Table, sector: number, sequence: number, 
     table.otadata.address + sector * SECTOR_SIZE,
   )(u32(sequence) + "\xff".repeat(CRC_AT - 4) + u32(crc));
 
-/** The slot that the bootloader would try, or -1 for the factory image. */
+/** The slot that the bootloader would try, or `FACTORY`. */
 export const selectedSlot = (core: Core, table: Table): number => {
   const found = sequences(core, table);
   return slotOf(table, Math.max(found[0], found[1]));

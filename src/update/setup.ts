@@ -1,9 +1,10 @@
 // Reserves the slots and installs the loader: the only Storage writes that the updater ever makes.
 import { TFTPC_BUFFER_OVERFLOW } from "../constants.js";
-import { demand, EINVAL, failure, isCount } from "../errors.js";
+import { demandCount, EINVAL, failure } from "../errors.js";
 import { STORAGE_OVERHEAD } from "../store/capacity.js";
+import { BOOT_CODE, BOOT_FILE, LOADER_MODULE, RUN_LOADER, SPARE_CODE, SPARE_FILES } from "./boot-files.js";
+import type { Core } from "./device.js";
 import { FORMAT, type Label, LABEL_SIZE, slotOffset, SLOTS_FILE } from "./layout.js";
-import type { Core } from "./target.js";
 
 export interface SetupOptions {
   /** The size of the largest application. */
@@ -16,28 +17,21 @@ export interface SetupOptions {
 
 const MAX_SLOT_SIZE = 0x400000;
 const MAX_SECONDS = 86400;
-const LOADER_MODULE = "TFTPBoot";
 
-/** Espruino runs this file in place of `.bootcde`, which so stays what it was: the first fallback. */
-const BOOT_FILE = ".bootrst";
-/** A direct `eval` at the top level, so that the application's variables are global. */
-const BOOT_CODE =
-  'eval((function(){try{return require("TFTPBoot").boot()}' +
-  'catch(e){console.log(e);return require("Storage").read(".bootcde")}})()||"")';
-
-export const setup = (core: Core, options: SetupOptions): void => {
+/** The spare boot file is written only with new slots, and so by cable: a cut in a Storage write can wipe a board. */
+export const setup = (core: Core, options: SetupOptions, wantsSpare?: boolean): void => {
   const device = core.device;
   const board = device.board;
   const storage = board.storage;
-  demand(options && isCount(options.slotSize, 1, MAX_SLOT_SIZE), "slotSize");
-  demand(isCount(options.trialSeconds ?? 1, 1, MAX_SECONDS), "trialSeconds");
+  demandCount("slotSize", options && options.slotSize, 1, MAX_SLOT_SIZE);
+  demandCount("trialSeconds", options.trialSeconds ?? 1, 1, MAX_SECONDS);
   // The loader kicks the watchdog once a second.
-  demand(isCount(options.watchdogSeconds ?? 2, 2, MAX_SECONDS), "watchdogSeconds");
+  demandCount("watchdogSeconds", options.watchdogSeconds ?? 2, 2, MAX_SECONDS);
 
   const bootCode = storage.read(BOOT_FILE);
   // Storage fills a file that a power cut left unfinished with 0xFF.
-  if (bootCode && !bootCode.includes(LOADER_MODULE) && !bootCode.endsWith("\xff")) {
-    throw failure("the loader needs the file " + BOOT_FILE + ": move that code to .bootcde", EINVAL);
+  if (bootCode && !bootCode.includes('require("TFTPBoot").boot()') && !bootCode.endsWith("\xff")) {
+    throw failure(`the loader needs the file ${BOOT_FILE}: move that code to .bootcde`, EINVAL);
   }
   if (!storage.read(SLOTS_FILE)) core.load(device);
 
@@ -47,27 +41,33 @@ export const setup = (core: Core, options: SetupOptions): void => {
     slot: (options.slotSize + 3) & ~3,
   };
   if (device.label && device.label.slot !== label.slot) {
-    throw failure("the slots have " + device.label.slot + " bytes: erase " + SLOTS_FILE + " to start over", EINVAL);
+    throw failure(`the slots have ${device.label.slot} bytes: erase ${SLOTS_FILE} to start over`, EINVAL);
   }
 
-  const size = slotOffset(label, 2);
-  const needed =
-    (device.label ? 0 : size + STORAGE_OVERHEAD) + (bootCode === BOOT_CODE ? 0 : BOOT_CODE.length + STORAGE_OVERHEAD);
+  const hasSpare = SPARE_FILES.some((name) => storage.read(name) === SPARE_CODE);
+  const hasLoader = bootCode ? bootCode === BOOT_CODE || bootCode === RUN_LOADER : hasSpare && device.label;
+  const spareFile = wantsSpare && !hasSpare && !device.label && SPARE_FILES.find((name) => !storage.read(name));
+  const files: { name: string; text: string; size: number }[] = [];
+  const add = (name: string, text: string, size?: number): unknown =>
+    files.push({ name, text, size: size || text.length });
+  if (!device.label) add(SLOTS_FILE, JSON.stringify(label).padEnd(LABEL_SIZE), slotOffset(label, 2));
+  if (!hasLoader) add(BOOT_FILE, BOOT_CODE);
+  if (spareFile) add(spareFile, SPARE_CODE);
+
+  const needed = files.reduce((sum, file) => sum + file.size + STORAGE_OVERHEAD, 0);
   const room = storage.getStats();
   // A write that does not fit would compact, and a power cut during that can wipe every file.
   if (needed > room.freeBytes) {
     const remedy = needed > room.freeBytes + room.trashBytes ? "use a smaller slotSize" : "run Storage.compact() first";
-    const message =
-      "no room in Storage: " + needed + " bytes are needed and " + room.freeBytes + " are free; " + remedy;
+    const message = `no room in Storage: ${needed} bytes are needed and ${room.freeBytes} are free; ${remedy}`;
     throw failure(message, TFTPC_BUFFER_OVERFLOW);
   }
-
-  if (!device.label) {
-    storage.write(SLOTS_FILE, JSON.stringify(label).padEnd(LABEL_SIZE), 0, size);
-    core.load(device);
-  }
-  if (bootCode !== BOOT_CODE) storage.write(BOOT_FILE, BOOT_CODE);
-  if (!device.label || storage.read(BOOT_FILE) !== BOOT_CODE) throw failure("Storage does not hold what was written");
+  files.forEach((file) => {
+    storage.write(file.name, file.text, 0, file.size);
+    if (storage.read(file.name, 0, file.text.length) !== file.text)
+      throw failure("Storage does not hold what was written");
+  });
+  if (!device.label) core.load(device);
 
   const state = device.state;
   if (state.trialSeconds !== options.trialSeconds || state.watchdogSeconds !== options.watchdogSeconds) {

@@ -1,9 +1,9 @@
 // What an application update and a firmware update have in common.
-import type { Binary, Board, Sha256 } from "../../hal/hal.js";
+import type { Binary, Clock, Sha256 } from "../../hal/hal.js";
 import { EBUSY, failure } from "../errors.js";
-import type { createFlashWriter, FlashWriter } from "../store/flash-writer.js";
-import { CHUNK_SIZE, type Header } from "./package.js";
-import type { Device, load, save, writerAt } from "./state.js";
+import type { FlashWriter } from "../store/flash-writer.js";
+import type { Core, Device } from "./device.js";
+import type { Header } from "./package.js";
 
 export interface FetchResult {
   /** Whether a reboot would move the board on. False when nothing is newer. */
@@ -14,47 +14,69 @@ export interface FetchResult {
   viaFactory?: boolean;
 }
 
-/** The loader's part of the updater. It is a module of its own, so that a boot loads nothing else. */
-export interface Core {
-  device: Device;
-  load: typeof load;
-  save: typeof save;
-  writerAt: typeof writerAt;
-  createFlashWriter: typeof createFlashWriter;
+/** A package on its way in, and what there is to take it in with. */
+export interface Job {
+  core: Core;
+  clock: Clock;
+  sha256: Sha256;
+  header: Header;
+  /** The package's first bytes: its header, and as much more as an ESP32 image's own header takes. */
+  start: Binary;
+  /** Says that work goes on. It throws if the fetch has been given up. */
+  pulse(): void;
 }
 
-/** The contents are to be checked against the digest as they arrive, and not stored. */
-export const CHECK_ONLY = 0;
-
-/** One kind of package. It keeps nothing between its two steps, so that the download has the memory. */
+/** One kind of package. It keeps nothing between its steps, so that the transfers have the memory. */
 export interface Installer {
-  /** Makes room for a genuine package, whose contents begin with `start`, unless the header settles the matter. */
-  prepare(core: Core, header: Header, start: Binary): FlashWriter | typeof CHECK_ONLY | FetchResult;
+  /** Returns a result or throws if the header, which may be forged, settles the matter. It writes nothing. */
+  judge(job: Job): FetchResult | undefined;
+  /** Makes room for a genuine package, and returns what takes its contents. */
+  prepare(job: Job): FlashWriter;
   /** Checks what arrived, and only then makes it the next to boot. */
-  activate(core: Core, header: Header, sha256: Sha256): Promise<FetchResult>;
+  activate(job: Job): Promise<FetchResult>;
 }
 
 /** The other slot holds the fallback during a trial, and a reboot for new firmware would fail the trial. */
-export const demandNoTrial = (device: Device): void => {
-  if (device.onTrial) throw failure("an update is on trial: call confirm() first", EBUSY);
+export const demandNoTrial = (device: Device, version: number): void => {
+  if (device.onTrial) throw Object.assign(failure("an update is on trial: call confirm() first", EBUSY), { version });
 };
 
-/** Visits `size` bytes a chunk at a time, until `visit` returns true. Timers and Wi-Fi run in between. */
-export const eachChunk = (
-  board: Board,
-  size: number,
-  visit: (offset: number, length: number) => unknown,
-): Promise<void> =>
+/** How many milliseconds of work are done before timers and Wi-Fi get their turn. */
+const SLICE_TIME = 50;
+
+/** Calls `work` until it returns false, a slice of time in each event. */
+export const inSlices = (job: Job, work: () => boolean): Promise<void> =>
   new Promise((resolve, reject) => {
-    let offset = 0;
-    const step = (): void => {
+    let isWorking = false;
+    const slice = (): void => {
       try {
-        if (offset >= size || visit(offset, Math.min(CHUNK_SIZE, size - offset)) === true) return resolve();
-        offset += CHUNK_SIZE;
-        board.setTimeout(step, 0);
+        job.pulse();
+        if (isWorking) throw Error("an event was abandoned; free some memory");
+        isWorking = true;
+        const startedAt = job.clock.now();
+        let hasMore = work();
+        while (hasMore && Math.abs(job.clock.now() - startedAt) < SLICE_TIME) hasMore = work();
+        if (hasMore) job.clock.setTimeout(slice, 0);
+        else resolve();
+        isWorking = false;
       } catch (error) {
         reject(error);
       }
     };
-    board.setTimeout(step, 0);
+    job.clock.setTimeout(slice, 0);
   });
+
+/** Visits `size` bytes in chunks of `chunkSize`, or until `visit` returns true. */
+export const eachChunk = (
+  job: Job,
+  size: number,
+  chunkSize: number,
+  visit: (offset: number, length: number) => unknown,
+): Promise<void> => {
+  let offset = 0;
+  return inSlices(job, () => {
+    const isDone = visit(offset, size - offset < chunkSize ? size - offset : chunkSize) === true;
+    offset += chunkSize;
+    return !isDone && offset < size;
+  });
+};

@@ -1,45 +1,30 @@
-// Watches over a new application until it is confirmed.
-import type { Device } from "./state.js";
-import type { Core } from "./target.js";
+// How the trial of a new application begins and ends, as changes to the state.
+import { describeFault, type Image, type State } from "./device.js";
 
-const SECOND = 1000;
-const DEFAULT_TRIAL_SECONDS = 120;
-const DEFAULT_WATCHDOG_SECONDS = 15;
+export const DEFAULT_TRIAL_SECONDS = 120;
+export const DEFAULT_WATCHDOG_SECONDS = 15;
+/** Under the agent, a trial that is cut short is repeated this often. */
+const RETRIES = 3;
 
-/** The watchdog is kicked by hand, so it also ends the trial of an application that clears every timer. */
-export const superviseTrial = (device: Device, reject: (reason: string) => void): void => {
-  const board = device.board;
-  let secondsLeft = device.state.trialSeconds || DEFAULT_TRIAL_SECONDS;
-  const revert = (reason: string): void => {
-    if (!device.onTrial) return;
-    reject(reason);
-    board.system.reboot();
-  };
-  const tick = (): void => {
-    if (!device.onTrial) return;
-    board.system.kickWatchdog();
-    if (secondsLeft-- > 0) board.setTimeout(tick, SECOND);
-    else revert("was not confirmed in time");
-  };
-  device.onTrial = true;
-  board.system.enableWatchdog(device.state.watchdogSeconds || DEFAULT_WATCHDOG_SECONDS, false);
-  board.onCrash((error) => revert("threw " + error));
-  tick();
+export const beginTrial = (state: State, staged: Image): Partial<State> => {
+  if (!staged.agent) return { tried: true };
+  const count = (state.tries && state.tries[0] === staged.version ? state.tries[1] : 0) + 1;
+  return { staged, tries: [staged.version, count], tried: count > RETRIES };
 };
 
-/** Says whether there was a trial to confirm. If it throws, the trial goes on. */
-export const confirmTrial = (core: Core): boolean => {
-  const device = core.device;
-  const state = device.state;
-  if (!device.onTrial) return false;
-  core.save(device, {
-    active: state.staged,
-    previous: state.active,
-    staged: undefined,
-    tried: false,
-    error: undefined,
-  });
-  device.onTrial = false;
-  device.board.system.enableWatchdog(state.watchdogSeconds || DEFAULT_WATCHDOG_SECONDS, true);
-  return true;
-};
+export const passTrial = (state: State): Partial<State> => ({
+  active: state.staged,
+  previous: state.active,
+  staged: undefined,
+  tried: false,
+  tries: undefined,
+  error: undefined,
+});
+
+export const failTrial = (state: State, reason: string): Partial<State> => ({
+  staged: undefined,
+  tried: false,
+  tries: undefined,
+  failed: state.staged!.version,
+  error: describeFault(state.staged!.version, reason),
+});

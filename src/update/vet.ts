@@ -1,28 +1,64 @@
 // What a fetch checks before it writes anything.
-import type { Sha256 } from "../../hal/hal.js";
+import type { Binary, Sha256 } from "../../hal/hal.js";
 import { demand, EINVAL, failure } from "../errors.js";
-import type { Start } from "./download.js";
-import { APPLICATION, EBADMSG, FIRMWARE, type Header, HEADER_SIZE, isKey, readHeader } from "./package.js";
-import type { Core } from "./target.js";
-import type { FetchOptions } from "./updater.js";
+import { type Device, runningImage } from "./device.js";
+import { isPublicKey, isSharedKey } from "./key.js";
+import {
+  APPLICATION,
+  contentsOffset,
+  EBADMSG,
+  FIRMWARE,
+  formatFor,
+  type Header,
+  isForKey,
+  readHeader,
+} from "./package.js";
 
-export const demandReady = (core: Core, options: FetchOptions): void => {
-  demand(options && isKey(options.key), "key: it must be 64 hex digits");
-  if (!core.device.label) throw failure("there are no slots: call setup() first", EINVAL);
+export interface Credentials {
+  /** A public key, or a shared one of 64 hex digits. */
+  key: string;
+  /** What a package's board name must be, if it has one. `process.env.BOARD` by default. */
+  board?: string;
+}
+
+export const demandReady = (device: Device, options: Credentials): void => {
+  const key = options && options.key;
+  demand(isPublicKey(key) || isSharedKey(key), "key: give the line of a .pub file, or a shared key of 64 hex digits");
+  if (!device.label) throw failure("there are no slots: call setup() first", EINVAL);
 };
 
-/** Throws unless the package is genuine, whole as far as is known, and meant for this board. */
-export const vet = (core: Core, options: FetchOptions, start: Start, sha256: Sha256): Header => {
-  const header = readHeader(sha256, options.key, start.bytes);
-  const board = options.board || core.device.board.name;
+/**
+ * Throws unless the package that begins with `start` is for this key and this board, and whole as far as
+ * the server's `size` shows.
+ */
+export const vet = (
+  device: Device,
+  options: Credentials,
+  start: Binary,
+  size: number | undefined,
+  sha256: Sha256,
+): Header => {
+  const header = readHeader(start);
+  const running = runningImage(device);
+  // A release that has moved the board to a new key finds itself on the server, signed with the old one.
+  // It is no newer than what runs, so nothing of it will be used.
+  const isRunning =
+    running && header.kind === APPLICATION && header.version === running.version && header.size === running.size;
+  if (!isRunning && !isForKey(sha256, options.key, start)) {
+    const cause =
+      header.format === formatFor(options.key)
+        ? "forged, damaged or made with another key"
+        : "made with another kind of key";
+    throw failure("bad package signature: it is " + cause, EBADMSG);
+  }
+  const board = options.board || device.board.name;
   if (header.board && header.board !== board) {
-    throw failure("the package is for board " + JSON.stringify(header.board) + ", not " + board, EBADMSG);
+    throw failure(`the package is for board ${JSON.stringify(header.board)}, not ${board}`, EBADMSG);
   }
-  if (start.size && start.size !== HEADER_SIZE + header.size) {
-    throw failure("the package has " + start.size + " bytes, not " + (HEADER_SIZE + header.size), EBADMSG);
-  }
+  const wholeSize = contentsOffset(header) + header.size;
+  if (size && size !== wholeSize) throw failure(`the package has ${size} bytes, not ${wholeSize}`, EBADMSG);
   if (header.kind !== APPLICATION && header.kind !== FIRMWARE) {
-    throw failure("package kind " + header.kind + " is unknown to this updater", EBADMSG);
+    throw failure(`package kind ${header.kind} is unknown to this updater`, EBADMSG);
   }
   return header;
 };

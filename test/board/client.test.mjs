@@ -138,12 +138,14 @@ describe.for(BOARDS)("on $name", ({ isPresent, isPort, create }) => {
   it("a name is resolved", async ({ skip }) => {
     skip(isPort && !BOARD_VIEW.name, "no ESPRUINO_HOSTNAME");
     server.add("f", "abc");
-    expect(
-      await valueOf(getFingerprint(`host: "${isPort ? BOARD_VIEW.name : "localhost"}", port: ${server.port}`, "f")),
-    ).toMatchObject({ size: 3 });
-    const put = `require("TFTP").createClient({ host: "${isPort ? BOARD_VIEW.name : "localhost"}", port: ${server.port} })
-      .put("by-name", "octet", "xyz".repeat(400)).then(done, fail);`;
-    expect([await valueOf(put), await stored(server, "by-name", 1200)]).toEqual([1200, digest("xyz".repeat(400))]);
+    const board = await create();
+    const address = `host: "${isPort ? BOARD_VIEW.name : "localhost"}", port: ${server.port}`;
+    expect((await board.run(getFingerprint(address, "f"))).value).toEqual(fingerprint(Buffer.from("abc")));
+    const put = `require("TFTP").createClient({ ${address} }).put("by-name", "octet", "xyz".repeat(400)).then(done, fail);`;
+    expect([(await board.run(put)).value, await stored(server, "by-name", 1200)]).toEqual([
+      1200,
+      digest("xyz".repeat(400)),
+    ]);
   });
 
   it("an empty datagram ends the transfer at once, and the client works again", async () => {

@@ -1,7 +1,12 @@
 // The check for what Espruino cannot run, held against the real interpreter.
 import { describe, expect, test } from "vitest";
-import { MISSING_GLOBALS, MISSING_METHODS, MISSING_STATICS } from "../../src/host/dialect/built-ins.ts";
-import { checkDialect } from "../../src/host/dialect/index.ts";
+import {
+  MISSING_ARRAY_METHODS,
+  MISSING_GLOBALS,
+  MISSING_METHODS,
+  MISSING_STATICS,
+} from "../../src/host/release/dialect/built-ins.ts";
+import { checkDialect } from "../../src/host/release/dialect/index.ts";
 import { BOARDS } from "../support/boards.mjs";
 
 // In standard JavaScript each of these sets r to 1.
@@ -29,6 +34,7 @@ const REFUSED = [
   "var é = 1; r = é",
   "var of = 1; r = of",
   "#!/bin/x\nr = 1",
+  "r =\u00a01",
   "r = f(); function f() { return 1; }",
   "r = (function () { return g; function g() {} })() ? 1 : 0",
   "r = (function () { return function () { return g(); }; function g() { return 1; } })()()",
@@ -36,6 +42,9 @@ const REFUSED = [
 const SUSPECT = [
   "r = new Map([[1, 1]]).size",
   "r = Math.imul(1, 1)",
+  "var a = [1, 2]; a.length = 1; r = a.length",
+  "r = [1, 1].lastIndexOf(1)",
+  "class A { m() { return 0; } } class B extends A { m() { return super.m(); } } class C extends B { m() { return super.m() + 1; } } r = new C().m()",
   "r = [1].at(0)",
   'r = +/^a{2}$/.test("aa")',
   'r = +/^a?b/.test("b")',
@@ -45,6 +54,8 @@ const SUSPECT = [
 ];
 const ACCEPTED = [
   "r = null ?? 1",
+  "class A { m() { return 0; } } class B extends A { m() { return super.m() + 1; } } r = new B().m()",
+  'r = "\u00a0".length > 0 ? 1 : 0',
   "try { throw 0; } catch { r = 1; }",
   "class A { x = 1; } r = new A().x",
   "for (const a of [1]) r = a",
@@ -75,7 +86,8 @@ describe.each([
       const { value } = await board.run(
         `var r = 0; try { eval(${JSON.stringify(source)}); } catch (e) { r = 0; } done(r === 1);`,
       );
-      expect(value, source).toBe(verdict === "accepted");
+      // Endless recursion ends the script before it reports.
+      expect(value ?? false, source).toBe(verdict === "accepted");
     }
   });
 });
@@ -94,10 +106,43 @@ test.skipIf(!BOARDS[1].isPresent)("every built-in on the list is missing on the 
     ...["''", "[]", "(1)", "Promise.resolve()"].flatMap((value) =>
       MISSING_METHODS.map((method) => `${value}.${method}`),
     ),
+    ...MISSING_ARRAY_METHODS.map((method) => `[].${method}`),
     "Math.floor",
   ];
   const { value } = await (
     await BOARDS[1].create()
   ).run(`done(${JSON.stringify(names)}.filter((name) => eval("typeof " + name) != "undefined"));`);
   expect(value).toEqual(["Math.floor"]);
+});
+
+test.skipIf(!BOARDS[1].isPresent)("every standard built-in that the real interpreter lacks is found", async () => {
+  const namesIn = (object) => Object.getOwnPropertyNames(object).filter((name) => /^[a-zA-Z]\w*$/.test(name));
+  const methods = (value, prototype) =>
+    namesIn(prototype)
+      .map((name) => `${value}.${name}`)
+      .filter((name) => eval(`typeof ${name}`) === "function");
+  const statics = ["Array", "Date", "JSON", "Math", "Number", "Object", "Promise", "String"].flatMap((owner) =>
+    namesIn(globalThis[owner])
+      .filter((name) => !["name", "length"].includes(name))
+      .map((name) => `${owner}.${name}`),
+  );
+  // Those that wrap a string in HTML have names that applications use for their own methods.
+  const isHtml = (name) => /^''\.(anchor|big|blink|bold|fixed|font\w+|italics|link|small|strike|sub|sup)$/.test(name);
+  const names = [
+    ...statics,
+    ...methods("''", String.prototype),
+    ...methods("[]", Array.prototype),
+    ...methods("(1)", Number.prototype),
+    ...methods("new Date()", Date.prototype),
+    ...methods("Promise.resolve()", Promise.prototype),
+  ].filter((name) => !isHtml(name));
+  const board = await BOARDS[1].create();
+  const { value } = await board.run(
+    `done(${JSON.stringify(names)}.filter((name) => eval("typeof " + name) == "undefined"));`,
+  );
+  expect(value.length).toBeGreaterThan(50);
+  // A Node that is newer than the lists knows a few more.
+  const isRecent = (name) =>
+    /\.(fromAsync|groupBy|withResolvers|try|rawJSON|isRawJSON|f16round|sumPrecise|toTemporalInstant)$/.test(name);
+  expect(value.filter((name) => !isRecent(name) && !checkDialect(`${name}();`).length)).toEqual([]);
 });

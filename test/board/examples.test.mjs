@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { checkDialect } from "../../src/host/dialect/index.ts";
+import { checkDialect } from "../../src/host/release/dialect/index.ts";
 import { createChip } from "../../src/host/simulation/chip.ts";
 import { readBoardModules } from "../../src/host/paths.ts";
 import { CLIENT_ADDRESS, memoryHandler, SERVER_ADDRESS } from "../../src/host/simulation/files.ts";
@@ -37,9 +37,14 @@ const deploy = (name, model, { serial, serve = true } = {}) => {
     hal: { ...hal, resolve },
     files: { "settings.json": JSON.stringify(settings), ".bootcde": example(name), ...readBoardModules() },
   });
-  board.on("print", (line) => lines.push(line)).on("stop", () => network.clock.setTimeout(board.powerOn, 500));
+  board.on("print", (line) => lines.push(line));
+  let wakeUp;
+  board.on("stop", (_cause, sleepTime = 0) => (wakeUp = network.clock.setTimeout(board.powerOn, sleepTime + 500)));
   board.powerOn();
-  onTestFinished(board.powerOff);
+  onTestFinished(() => {
+    network.clock.clearTimeout(wakeUp);
+    board.powerOff();
+  });
   return {
     network,
     board,
@@ -52,7 +57,7 @@ const deploy = (name, model, { serial, serve = true } = {}) => {
   };
 };
 
-test.each(["esp32", "esp8266", "wiznet"])("the %s example uses nothing that Espruino lacks", (name) => {
+test.each(["esp32", "battery", "esp8266", "wiznet"])("the %s example uses nothing that Espruino lacks", (name) => {
   expect(checkDialect(example(name))).toEqual([]);
 });
 
@@ -108,8 +113,8 @@ describe("the esp32 example", () => {
 
   test("takes back a release that cannot reach the server", async () => {
     const fleet = deploy("esp32", ESP32);
-    fleet.files.set("f", packageOf(example("esp32") + 'settings.host = "nowhere";', 1));
-    await fleet.wait(15 * MINUTE);
+    fleet.files.set("f", packageOf('require("TFTPAgent").start({ host: "nowhere" });', 1));
+    await fleet.wait(60 * MINUTE);
     expect(fleet.status()).toMatchObject({ version: 0, failed: 1 });
   });
 
@@ -120,9 +125,9 @@ describe("the esp32 example", () => {
     const fleet = deploy("esp32", ESP32, { serve });
     await fleet.wait(600 * MINUTE);
     const attempts = fleet.lines.filter((line) => line.startsWith("no update")).length;
-    // About two an hour in the end, where a steady retry would make 1,800 in all.
-    expect(attempts).toBeGreaterThan(15);
-    expect(attempts).toBeLessThan(35);
+    // Four to eight an hour in the end, where a steady retry would make 1,800 in all.
+    expect(attempts).toBeGreaterThan(30);
+    expect(attempts).toBeLessThan(100);
   });
 
   test("spreads out a fleet that powers on at once", async () => {
@@ -135,6 +140,22 @@ describe("the esp32 example", () => {
     }
     expect(seconds.size).toBeGreaterThanOrEqual(7);
   });
+});
+
+test("the battery example sleeps between checks, and follows each release", async () => {
+  const fleet = deploy("battery", ESP32);
+  const causes = [];
+  fleet.board.on("stop", (cause) => causes.push(cause));
+  fleet.files.set("f", packageOf(example("battery"), 1));
+  await fleet.wait(25 * MINUTE);
+  expect([fleet.lines, causes]).toEqual([
+    ["restarting for version 1", "confirmed version 1"],
+    ["reboot", "sleep", "sleep", "sleep"],
+  ]);
+});
+
+test("the esp8266 example closes its doors", () => {
+  expect(deploy("esp8266", ESP8266).board.openDoors()).toEqual([]);
 });
 
 test("on an ESP32, a request by name goes to that host and to no other", async () => {

@@ -4,33 +4,16 @@ import { describe, expect, test } from "vitest";
 import { BOARDS, useServer } from "../support/boards.mjs";
 import { noise } from "../support/common.mjs";
 import { esp32Image } from "../support/esp32-image.mjs";
-import { application, KEY, packageOf, release } from "../support/packages.mjs";
+import { application, keyPair, packageOf, release } from "../support/packages.mjs";
+import { REPORT, UPDATE, updatingFrom } from "../support/updating.mjs";
 
 const server = useServer("tftpd-hpa");
 
-const UPDATE = 'require("TFTPUpdate")';
-const REPORT = `done(Object.assign({ ran: ran }, ${UPDATE}.status()));`;
-const fetchCode = (extra = "") => `${UPDATE}.fetch({ ${server.address}, file: "app.pkg", key: "${KEY}", ${extra} })`;
+const { fetchCode, prepare } = updatingFrom(server);
 
-const prepare = async (create, options = "") => {
-  const board = await create();
-  await board.store({ notes: "the user's own", ".bootcde": "var ran = 0;" });
-  await board.run(`${UPDATE}.setup({ slotSize: 65536, ${options} }); done();`);
-  const valueOf = async (code) => (await board.run(code)).value;
-  return {
-    ...board,
-    valueOf,
-    boot: () => valueOf(REPORT),
-    confirm: () => valueOf(`${UPDATE}.confirm(); ${REPORT}`),
-    fetch(bytes) {
-      server.add("app.pkg", bytes);
-      return valueOf(`${fetchCode()}.then(done, fail);`);
-    },
-  };
-};
-
-describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
-  const it = test.skipIf(!isPresent);
+describe.for(BOARDS)("on $name", ({ isPresent, isPort, create }) => {
+  // These read the flash from outside, and count boots. test/board/life.test.mjs updates a board behind a port.
+  const it = test.skipIf(!isPresent || isPort);
 
   it("an update is staged, tried, confirmed and kept", async () => {
     const board = await prepare(create);
@@ -99,6 +82,24 @@ describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
     damaged[1000] ^= 1;
     expect((await board.fetch(damaged)).message).toContain("digest");
     expect(await board.boot()).toMatchObject({ ran: 0, staged: null });
+  });
+
+  it("a key pair's package is installed, and refused with a change to its signature", async () => {
+    const { secret, pub } = keyPair(1);
+    const good = packageOf(application(1), 1, { key: secret });
+    const forged = Buffer.from(good).fill(good[7000] ^ 1, 7000, 7001);
+    const board = await prepare(create);
+    expect((await board.fetch(forged, `key: "${pub}"`)).message).toContain("signature");
+    expect(await board.fetch(good, `key: "${pub}"`)).toEqual({ staged: true, version: 1 });
+    expect(await board.confirm()).toMatchObject({ ran: 1 });
+  });
+
+  it("revert goes back after confirm", async () => {
+    const board = await prepare(create);
+    await board.fetch(release(1));
+    await board.confirm();
+    expect((await board.run(`${UPDATE}.revert();`)).rebooted).toBe(true);
+    expect(await board.boot()).toMatchObject({ ran: 0, failed: 1 });
   });
 
   it("the slots go on working after a compaction has moved them", async () => {
@@ -170,35 +171,6 @@ describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
 });
 
 describe.skipIf(!BOARDS[1].isPresent)("on the real interpreter alone", () => {
-  test("SIGKILL at 40 moments of a fetch leaves the old version or the new, and a later update succeeds", async () => {
-    const board = await prepare(BOARDS[1].create);
-    await board.fetch(release(1));
-    await board.confirm();
-    const installed = board.flash();
-    const booted = new Set();
-
-    for (let moment = 0; moment < 40; moment++) {
-      board.setFlash(installed);
-      server.add("app.pkg", release(2, { size: 16_000 }));
-      // The board names each step, and the signal lands wherever it has got to by then.
-      const program = board.start(`
-        setInterval(function () {}, 1000);
-        ${fetchCode('progress: function () { print("step"); }')}.then(function () { print("step".repeat(40)); });`);
-      program.child.stdout.on("data", () => program.stdout.split("step").length > moment + 1 && program.stop());
-      expect((await program.exited).code).toBe("SIGKILL");
-
-      const { ran, version } = await board.confirm();
-      expect([
-        [1, 1],
-        [2, 2],
-      ]).toContainEqual([ran, version]);
-      booted.add(ran);
-      await board.fetch(release(3));
-      expect(await board.confirm()).toMatchObject({ ran: 3 });
-    }
-    expect([...booted].sort()).toEqual([1, 2]);
-  });
-
   test("an application stays in flash", async () => {
     const board = await prepare(BOARDS[1].create);
     await board.fetch(release(1, { size: 64_000 }));

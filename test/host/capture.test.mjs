@@ -1,5 +1,6 @@
 // --pcap and decode.
 import fs from "node:fs";
+import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { fromIpPacket, toIpPacket } from "../../src/host/capture/ip.ts";
 import { pcapHeader, pcapRecord } from "../../src/host/capture/pcap.ts";
@@ -77,6 +78,11 @@ test.each([
   expect(await summaryOf(captureOf(exchange))).toBe(summary);
 });
 
+test("decode follows the port that the client answers, when the first reply was lost", async () => {
+  const lost = down(data(1, full("a")), { ...SERVER, port: 4999 });
+  expect(await summaryOf(captureOf([ask(rrq("f")), lost, ...PLAIN]))).toMatch(/^read "f": 513 bytes, .*; completed$/);
+});
+
 test.each([0, 1])("decode counts on past a wrap to %i", async (next) => {
   const blocks = Array.from({ length: 65535 }, (_item, index) => down(data(index + 1, "12345678")));
   const exchange = [ask(rrq("f")), down(oack({ blksize: 8 })), ...blocks, down(data(next, "end")), up(ack(next))];
@@ -99,6 +105,38 @@ describe("decode reads", () => {
     expect(await summaryOf(captureOf(PLAIN, frame, linkType))).toBe(PLAIN_SUMMARY);
   });
 
+  test("gzip", async () => expect(await summaryOf(gzipSync(captureOf(PLAIN)))).toBe(PLAIN_SUMMARY));
+
+  test("pcapng, past blocks and interfaces that it has no use for", async () => {
+    const words = (...values) => Buffer.from(Uint32Array.from(values).buffer);
+    const block = (type, ...parts) => {
+      const body = Buffer.concat(parts, (Buffer.concat(parts).length + 3) & ~3);
+      return Buffer.concat([words(type, body.length + 12), body, words(body.length + 12)]);
+    };
+    const packets = PLAIN.map(ipPacket).map((bytes, at) =>
+      block(6, words(1, 0, 1500 * at, bytes.length, bytes.length), bytes),
+    );
+    const start = [block(0x0a0d0d0a, words(0x1a2b3c4d, 1, -1, -1)), block(1, words(189, 0)), block(1, words(101, 0))];
+    const { stdout } = await decode(gzipSync(Buffer.concat([...start, block(4, words(0)), ...packets])));
+    expect([stdout.split("\n")[1].slice(0, 8), stdout.includes(PLAIN_SUMMARY)]).toEqual(["0.001500", true]);
+  });
+
+  test.skipIf(!TOOLS.tshark)("the pcapng that Wireshark writes", async () => {
+    fs.writeFileSync(directory.at("plain.pcap"), captureOf(PLAIN));
+    const { bytes } = await run(TOOLS.tshark, ["-r", directory.at("plain.pcap"), "-F", "pcapng", "-w", "-"]);
+    expect([bytes.toString("hex", 0, 4), await summaryOf(bytes)]).toEqual(["0a0d0d0a", PLAIN_SUMMARY]);
+  });
+
+  test("Ethernet cut to 68 bytes a packet, with a request and an OACK that are longer", async () => {
+    const options = { tsize: 0, windowsize: 1, timeout: 5, blksize: 1024 };
+    const exchange = [ask(rrq("releases/a-rather-long-name.pkg", options)), down(oack(options)), up(ack(0))];
+    const blocks = [down(data(1, full("a", 1024))), up(ack(1)), down(data(2, full("a", 600))), up(ack(2))];
+    const frame = (packet) => prefixed("00".repeat(12) + "0800")(packet).subarray(0, 68);
+    expect(await summaryOf(captureOf([...exchange, ...blocks], frame, 1))).toBe(
+      'read "releases/a-rather-long-n…": 1624 bytes, 0 retransmissions, 0 gaps; completed',
+    );
+  });
+
   test("big-endian files with nanoseconds", async () => {
     const records = PLAIN.map((entry, at) => {
       const record = pcapRecord(at / 10, ipPacket(entry));
@@ -116,8 +154,9 @@ describe("decode reads", () => {
   });
 
   test.each([
-    ["0a0d0d0a", "editcap -F pcap"],
-    ["1f8b0800", "gunzip"],
+    ["0a0d0d0a", "cut off"],
+    ["1f8b0800", "cut off or damaged"],
+    ["504b0304", "editcap"],
     ["", "empty"],
   ])("no file that starts with %j, and says what to do", async (hex, advice) => {
     expect(await decode(Buffer.from(hex, "hex"))).toMatchObject({ code: 6, stderr: expect.stringContaining(advice) });

@@ -62,6 +62,12 @@ describe("the config", () => {
     });
   });
 
+  test("may have comments and trailing commas", () => {
+    const text =
+      '{ // the lab\n"filesystem": { "root_directory": "root", /* "a//b" */ },\n"performance": { "timeout": 7, },\n}';
+    expect(loadConfig(site(text).config, {})["performance.timeout"]).toBe(7);
+  });
+
   const windowsText = "\ufeff" + JSON.stringify(CONFIG, null, 2).replaceAll("\n", "\r\n");
   test.each([
     Buffer.from(windowsText),
@@ -86,7 +92,8 @@ describe("the config", () => {
       "filesystem.allowed_directories: .. is outside",
     ],
     [{ network: { listen_address: "::1", ipv6_enabled: false } }, "network.ipv6_enabled is false"],
-    ['{\n"network": {},\n}', "config.json:3: not valid JSON"],
+    ['{\n"network": {}\n"logging": {}}', "config.json:3: not valid JSON: comma expected"],
+    ['{\n\n"network": {', "config.json:3: not valid JSON"],
   ])("names the mistake in %j", (change, message) => {
     const { config } = site(typeof change === "string" ? change : { ...CONFIG, ...change });
     expect(() => loadConfig(config, {})).toThrow(message);

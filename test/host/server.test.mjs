@@ -225,3 +225,33 @@ describe("a handler", () => {
     expect([released, server.stats().active]).toEqual([["close 0", "abort 0", "close 40000", "abort 40000"], 0]);
   });
 });
+
+test.each([
+  ["padding after the mode", rrq("f") + "\0".repeat(40), "DATA 1 (512 bytes)"],
+  ["bytes after the mode", rrq("f") + "\xff\xfe\x80", "DATA 1 (512 bytes)"],
+  ["no NUL after the mode", rrq("f").slice(0, -1), "DATA 1 (512 bytes)"],
+  ["an option without a value", rrq("f", { tsize: 0 }) + "blksize\0", "OACK tsize=2100"],
+  ["an option that is no text", rrq("f", { "\xff\x01": "\x80", tsize: 0 }), "OACK tsize=2100"],
+  ["an option twice", rrq("f", { tsize: 0 }) + "tsize\x000\0", "OACK tsize=2100"],
+])("a request with %s is served", async (_name, request, reply) => {
+  expect(await open().client.request(request)).toEqual([reply]);
+});
+
+test("a board that restarts, and asks again from the same port, gets a new transfer", async () => {
+  const { client } = open();
+  await client.request(rrq("f"));
+  await client.say(ack(1));
+  const first = client.serverPort();
+  await client.heard(1500);
+  expect(await client.request(rrq("f"))).toEqual(blocks(1));
+  expect(client.serverPort()).not.toBe(first);
+});
+
+test("a last block that comes again after 5 and after 15 seconds is acknowledged", async () => {
+  const { client } = open();
+  await client.request(wrq("up"));
+  for (const wait of [5000, 10_000, 0]) {
+    expect(await client.say(data(1, "abc"))).toEqual(["ACK 1"]);
+    await client.heard(wait);
+  }
+});

@@ -45,7 +45,7 @@ describe.for(SERVERS)("%s", (name) => {
       ]
     : [["get", get]];
 
-  describe.each(calls)("%s", (_call, transfer) => {
+  describe.each(calls)("%s", (call, transfer) => {
     it.each(SIZES)("%i bytes", (size) => transfer(noise(size)));
     it("without options", () => transfer(noise(3000), { plain: true }));
     it("with a fixed time-out", () => transfer(noise(3000), { timeout: 2000 }));
@@ -53,8 +53,8 @@ describe.for(SERVERS)("%s", (name) => {
     it.each(name === COMMONS_NET ? [1428] : [256, 1428])("in blocks of %i", (size) =>
       transfer(noise(50_000), { buffer: new Uint8Array(4 + size) }),
     );
-    // Erlang's server refuses netascii on Unix, and busybox's everywhere.
-    if (!["erlang", "busybox tftpd"].includes(name))
+    // Erlang's and busybox's servers refuse netascii, tftpy does not convert it, and Commons Net's ends a read early.
+    if (!["erlang", "busybox tftpd", "tftpy"].includes(name) && !(name === COMMONS_NET && call === "get"))
       it("in netascii", () => transfer(Buffer.from("a line\n".repeat(300)), {}, "netascii"));
   });
 
@@ -72,9 +72,10 @@ describe.for(SERVERS)("%s", (name) => {
       await action(via).finally(via.close);
     };
 
-    // The seed loses packets both ways, but not a put's last ACK, which not every server repeats.
+    // A put's last ACK is spared, since not every server repeats it.
+    const spares = (packet) => packet.readUInt32BE() === 0x40000 + 40;
     it("survives 5% loss", () =>
-      through({ roundTrip: 10, loss: 0.05, seed: 3 }, (via) => transfer(noise(20_000), { via })));
+      through({ roundTrip: 10, loss: 0.05, seed: 3, spares }, (via) => transfer(noise(20_000), { via })));
 
     if (["busybox tftpd", "tftpy", COMMONS_NET].includes(name)) return;
 

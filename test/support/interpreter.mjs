@@ -24,7 +24,7 @@ export const outcomeOf = (output, rebooted) => {
   return { value: report ? JSON.parse(report[1]).value : undefined, output, rebooted };
 };
 
-export const createInterpreter = async () => {
+export const createInterpreter = async (modules = builtModules()) => {
   const directory = makeDirectory();
   // Its standard input stays open, or it floods the console.
   const start = (code) =>
@@ -44,8 +44,9 @@ export const createInterpreter = async () => {
     await run(writes.join("") + "done()");
   };
 
-  await store(builtModules());
+  await store(modules);
   return {
+    folder: directory.path,
     start,
     run,
     store,

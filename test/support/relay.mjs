@@ -20,7 +20,7 @@ const createDelay = (ms) => {
 };
 
 /** The seed decides the fate of the nth datagram in each direction, whoever sends it. */
-export const startRelay = async (server, { roundTrip = 0, loss = 0, seed = 1 } = {}) => {
+export const startRelay = async (server, { roundTrip = 0, loss = 0, seed = 1, spares } = {}) => {
   const front = await bindUdp();
   const sockets = new Map([["front", front]]);
   const counts = { [OUTGOING]: 0, [INCOMING]: 0 };
@@ -35,7 +35,7 @@ export const startRelay = async (server, { roundTrip = 0, loss = 0, seed = 1 } =
     if (direction === OUTGOING) lastPacketAt = performance.now();
     const chance =
       createHash("sha256").update(`${seed} ${direction} ${counts[direction]++}`).digest().readUInt32BE() / 2 ** 32;
-    if (chance < loss || performance.now() < downUntil) return;
+    if ((chance < loss && !spares?.(message)) || performance.now() < downUntil) return;
     later(() => {
       if (direction === INCOMING) lastPacketAt = performance.now();
       if (!isClosed) socket.send(message, port, address);

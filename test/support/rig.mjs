@@ -58,7 +58,7 @@ export const createRig = ({ model = ESP32, files, conditions, setup = { slotSize
     /** Resolves to the result, or to the error's code and message. */
     async fetch(bytes, extra) {
       served.set("app.pkg", bytes);
-      if (model.network === "Wifi")
+      if (model.network === "Wifi" && board.evaluate('require("Wifi").getStatus().station') !== "connected")
         await new Promise((resolve) => board.evaluate('require("Wifi")').connect("", {}, resolve));
       let onStop;
       const outcome = await new Promise((resolve) => {

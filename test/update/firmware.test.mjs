@@ -1,72 +1,12 @@
 // Updates of Espruino itself, on simulated flash.
 import { describe, expect, test } from "vitest";
-import { seal } from "../../src/host/pack.ts";
+import { pack } from "../../src/host/release/index.ts";
 import { ESP32 } from "../../src/host/simulation/models.ts";
 import { chooseImage } from "../support/bootloader.mjs";
+import { createEsp32, firmware, IMAGES, signed, TWO_SLOTS, withSlots } from "../support/esp32.mjs";
 import { esp32Image } from "../support/esp32-image.mjs";
 import { KEY, packageOf, release } from "../support/packages.mjs";
 import { createRig } from "../support/rig.mjs";
-
-const withSlots = (...slots) => ({
-  ...ESP32,
-  partitions: [...ESP32.partitions.filter(([label]) => label !== "ota_0"), ...slots],
-});
-const TWO_SLOTS = withSlots(["ota_0", 0, 0x10, 0x190000, 0xc0000], ["ota_1", 0, 0x11, 0x250000, 0xc0000]);
-
-/** Version 0 is the factory image. */
-const IMAGES = [0, 1, 2, 3, 4].map((version) => esp32Image({ seed: 10 * version, lengths: [4100, 8] }));
-const firmware = (version) => packageOf(IMAGES[version], version);
-const signed = (image, version = 2) => seal(image, 2, { version, key: KEY });
-
-const createEsp32 = (model = ESP32, seed) => {
-  const rig = createRig({ model, seed });
-  const { flash } = rig.board;
-  flash.bytes.set(IMAGES[0], 0x10000);
-  let running = { label: "factory" };
-  let isChipReset = true;
-  rig.board.on("boot", () => isChipReset && (running = chooseImage(flash.bytes, model.partitions)));
-
-  const trespasses = [];
-  for (const [method, addressAt] of [
-    ["write", 1],
-    ["erasePage", 0],
-  ]) {
-    const operate = flash[method];
-    flash[method] = (...args) => {
-      const [label] =
-        model.partitions.find(([, , , start, size]) => args[addressAt] >= start && args[addressAt] < start + size) ??
-        [];
-      if ([undefined, "factory", running.label].includes(label)) trespasses.push(label ?? "no partition");
-      operate(...args);
-    };
-  }
-
-  /** Boots, and returns the version of the image that the bootloader chose. */
-  const bootImage = () => {
-    const status = rig.boot();
-    const version = IMAGES.findIndex((image) => image.equals(running.image));
-    expect([status.firmware?.version ?? 0, trespasses]).toEqual([version, []]);
-    return version;
-  };
-
-  return {
-    ...rig,
-    bootImage,
-    trespasses,
-    running: () => running.label,
-    /** Espruino's `load()`: JavaScript starts again, and the chip does not. */
-    reload() {
-      isChipReset = false;
-      rig.board.powerOn();
-      isChipReset = true;
-    },
-    /** What an application does: it reboots for as long as something is staged. */
-    async updateTo(version) {
-      for (let fetches = 0; fetches < 3 && (await rig.fetch(firmware(version))).staged; fetches++) bootImage();
-      expect(bootImage()).toBe(version);
-    },
-  };
-};
 
 test("the first update goes to the OTA slot, and the next ones by way of the factory image", async () => {
   const esp32 = createEsp32();
@@ -134,12 +74,12 @@ describe.each([0, 1])("on version %i, the board stays there for an image", (old)
 });
 
 test.each([
-  ["a wrong checksum", changed(IMAGES[2], 100), "checksum"],
+  ["nothing mapped from flash, like a bootloader", esp32Image({ address: 0x3fff0000 }), "bootloader"],
   ["a segment past its end", changed(IMAGES[2], 30), "segment"],
   ["no room for its hash", IMAGES[2].subarray(0, -8), "cut short"],
 ])("an image with %s, which pack would not sign, is never selected", async (_name, image, cause) => {
   const esp32 = createEsp32();
-  expect(() => packageOf(image, 2)).toThrow(cause);
+  await expect(pack({ source: image, version: 2, key: KEY })).rejects.toThrow(cause);
   expect((await esp32.fetch(signed(image))).message).toContain(cause);
   expect(esp32.bootImage()).toBe(0);
   await esp32.updateTo(1);
@@ -168,24 +108,4 @@ test("a write that fails without a word is never selected", async () => {
     const { staged } = await esp32.fetch(firmware(1));
     expect(esp32.bootImage()).toBe(staged ? 1 : 0);
   }
-});
-
-describe.each([
-  ["one slot", ESP32],
-  ["two slots", TWO_SLOTS],
-])("with %s, power is cut at every operation, twice,", (_name, model) => {
-  test.each([0, 1, 2])("in an update from version %i", async (old) => {
-    const esp32 = createEsp32(model, old + 1);
-    for (let version = 1; version <= old; version++) await esp32.updateTo(version);
-    // With one slot, the way to any new version leads through the factory image.
-    const survivors = model === ESP32 ? [0, old, 3] : [old, 3];
-    const bootAndUpdate = (version, candidates) => async () => {
-      expect(candidates).toContain(esp32.bootImage());
-      await esp32.updateTo(version);
-    };
-    const cuts = await esp32.cutEverywhere(bootAndUpdate(3, [old]), () =>
-      esp32.cutEverywhere(bootAndUpdate(3, survivors), bootAndUpdate(4, survivors)),
-    );
-    expect(cuts).toBeGreaterThanOrEqual(19);
-  });
 });

@@ -1,10 +1,11 @@
 // The stored formats, byte for byte as docs/formats.md gives them. What these tests build must open for ever.
 import { createHash, createHmac } from "node:crypto";
-import { describe, expect, test } from "vitest";
+import { slh_dsa_sha2_128s as slhDsa } from "@noble/post-quantum/slh-dsa.js";
+import { expect, test } from "vitest";
 import { crc32 } from "../../hal/node/crc32.ts";
-import { parseKey } from "../../src/host/pack.ts";
+import { pack } from "../../src/host/release/index.ts";
 import { esp32Image } from "../support/esp32-image.mjs";
-import { application, KEY, packageOf, release } from "../support/packages.mjs";
+import { application, KEY, keyPair, release } from "../support/packages.mjs";
 import { createRig } from "../support/rig.mjs";
 
 const packageV1 = (payload, kind, version, board = "") => {
@@ -27,9 +28,23 @@ const packageV1 = (payload, kind, version, board = "") => {
 test("pack writes format 1, and a board installs it", async () => {
   const source = application(7, { size: 3000 });
   const expected = packageV1(Buffer.from(source), 1, 0xfffffff0, "ESP32");
-  expect(packageOf(source, 0xfffffff0, { board: "ESP32" }).equals(expected)).toBe(true);
-  expect(packageOf(esp32Image(), 2).equals(packageV1(esp32Image(), 2, 2))).toBe(true);
+  expect(expected.equals(await pack({ source, version: 0xfffffff0, key: KEY, board: "ESP32" }))).toBe(true);
+  expect(packageV1(esp32Image(), 2, 2).equals(await pack({ source: esp32Image(), version: 2, key: KEY }))).toBe(true);
   expect((await createRig().install(expected)).ran).toBe(7);
+});
+
+test("pack writes format 2, and a board installs it", async () => {
+  const { secret, pub } = keyPair(1);
+  const source = application(7, { size: 3000 });
+  const publicKey = Buffer.from(pub.split(":")[1], "hex");
+  const header = Buffer.concat([packageV1(Buffer.from(source), 1, 7).subarray(0, 80).fill(2, 4, 5), publicKey]);
+  const made = Buffer.from(await pack({ source, version: 7, key: secret }));
+  expect(made.subarray(0, 112)).toEqual(header);
+  expect(slhDsa.verify(made.subarray(112, 112 + 7856), header, publicKey)).toBe(true);
+  expect(made.toString("latin1", 112 + 7856)).toBe(source);
+  const rig = createRig();
+  expect(await rig.fetch(made, { key: pub })).toEqual({ staged: true, version: 7 });
+  expect(rig.boot().ran).toBe(7);
 });
 
 test("slots of format 1 boot and update", async () => {
@@ -50,47 +65,4 @@ test("slots of format 1 boot and update", async () => {
   const rig = createRig({ files: { TFTPSlots: file } });
   expect(rig.boot()).toMatchObject({ ran: 7, version: 7, failed: 8, error: "why" });
   expect((await rig.install(release(9))).ran).toBe(9);
-});
-
-describe("pack", () => {
-  const source = "var a = 'é';\nconfirm();\n";
-
-  test.each([
-    ["a byte-order mark", Buffer.from("\ufeff" + source)],
-    ["CRLF", Buffer.from(source.replaceAll("\n", "\r\n"))],
-    ["UTF-16", Buffer.from("\ufeff" + source, "utf16le")],
-  ])("makes the same package from a source with %s", (_name, bytes) => {
-    expect(packageOf(bytes, 1).equals(packageOf(source, 1))).toBe(true);
-  });
-
-  test.each([
-    ["var a;\n\nvar { b } = a;", "test:3:5: Espruino has no destructuring"],
-    ["var a = ;", "test:1:9: Unexpected token"],
-    [" \n", "test is empty"],
-    [Buffer.from("1;\n'\xe9';", "latin1"), "test:2: this is not UTF-8"],
-    [esp32Image().fill(0, 100, 104), "checksum"],
-    [esp32Image().subarray(0, 700), "segment"],
-    [Buffer.of(0xe9), "cut short"],
-    [Buffer.concat([esp32Image().subarray(0, -1), Buffer.of(0)]), "its SHA-256 is wrong"],
-    [Buffer.concat([esp32Image(), Buffer.alloc(30_000, 0xff), esp32Image()]), "application image alone"],
-  ])("refuses what could not run (%#)", (contents, message) => {
-    expect(() => packageOf(contents, 1)).toThrow(message);
-  });
-
-  test("warns of what is likely to be a mistake", () => {
-    const warnings = [];
-    packageOf(`var key = "${KEY}";\nnew Map();`, 1, { warn: (message) => warnings.push(message) });
-    expect(warnings).toEqual([
-      "test:2:5: Espruino has no Map",
-      expect.stringContaining("confirm()"),
-      expect.stringContaining("contains the key"),
-    ]);
-  });
-
-  test("reads a key however it is spaced, and does not echo a bad one", () => {
-    expect(parseKey(`\ufeff ${KEY.toUpperCase().replace(/.{8}/g, "$& ")}\r\n`, "k")).toBe(KEY);
-    expect(() => parseKey(KEY.slice(1), "k")).toThrow(
-      /^k: a key is 64 hex digits, and this has 63 digits; make one with keygen$/,
-    );
-  });
 });

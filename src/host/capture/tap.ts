@@ -37,7 +37,7 @@ export const recordTo = (path: string, warn: (message: string) => void): Observe
 
 export const bindTapped =
   (observers: Observer[]): typeof bindSocket =>
-  (local, onDatagram, onError) => {
+  (local, onDatagram, onError, isShared) => {
     const observe = (datagram: Binary, remote: Endpoint, isOutgoing: boolean): void => {
       if (!observers.length) return;
       const seconds = (performance.timeOrigin + performance.now()) / 1000;
@@ -55,6 +55,7 @@ export const bindTapped =
         onDatagram(datagram, from);
       },
       onError,
+      isShared,
     );
     return {
       ...socket,

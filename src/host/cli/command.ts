@@ -34,7 +34,27 @@ export interface Command {
   run(operands: string[], values: Values): void | Promise<void>;
 }
 
-export const warn = (message: string): void => void process.stderr.write(`espruino-tftp: ${printable(message)}\n`);
+/** A message may quote a file's contents, and those may be huge. */
+const MAX_MESSAGE = 2000;
+
+export const warn = (message: string): void => {
+  const shown = message.length > MAX_MESSAGE ? message.slice(0, MAX_MESSAGE) + "…" : message;
+  process.stderr.write(`espruino-tftp: ${printable(shown)}\n`);
+};
+
+export const formatTable = (rows: string[][], indent = ""): string => {
+  const widths = rows[0].map((_cell, column) => Math.max(...rows.map((row) => row[column].length)));
+  return rows
+    .map(
+      (row) =>
+        indent +
+        row
+          .map((cell, column) => cell.padEnd(widths[column]))
+          .join("  ")
+          .trimEnd(),
+    )
+    .join("\n");
+};
 
 export const parseFlags = (command: Command, args: string[]): { values: Values; positionals: string[] } => {
   const options = Object.fromEntries(

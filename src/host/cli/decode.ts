@@ -1,8 +1,8 @@
 import { once } from "node:events";
-import { createReadStream } from "node:fs";
 import { createFollower } from "../capture/follow.js";
+import { DamagedCapture } from "../capture/frame.js";
 import { fromIpPacket } from "../capture/ip.js";
-import { DamagedCapture, readPcap } from "../capture/pcap.js";
+import { readCapture } from "../capture/read.js";
 import { causeOf, FileError, InputError } from "../input.js";
 import type { Command } from "./command.js";
 
@@ -11,17 +11,17 @@ const print = async (line: string): Promise<void> => {
 };
 
 export const decode: Command = {
-  summary: "explain the TFTP transfers in a pcap file, or - for standard input",
+  summary: "explain the TFTP transfers in a pcap or pcapng file, or - for standard input",
   operands: ["CAPTURE"],
   flags: { summary: { short: "s", help: "print only one line for each transfer" } },
   examples: ["decode failed.pcap", "decode fleet.pcap --summary"],
   async run([path], values) {
-    const follower = createFollower();
+    const follower = createFollower(path);
     let start: number | undefined;
     let others = 0;
     let damage: DamagedCapture | undefined;
     try {
-      for await (const { seconds, packet } of readPcap(path === "-" ? process.stdin : createReadStream(path), path)) {
+      for await (const { seconds, packet } of readCapture(path)) {
         start ??= seconds;
         const datagram = packet && fromIpPacket(packet);
         const line = datagram && follower.add(datagram);

@@ -2,22 +2,21 @@
 import { readFileSync } from "node:fs";
 import { FileError, InputError, messageOf } from "../input.js";
 import { packagePath } from "../paths.js";
-import { type Command, CommandError, EXIT, parseFlags, usageError, warn } from "./command.js";
+import { Findings } from "../release/findings.js";
+import { type Command, CommandError, EXIT, formatTable, parseFlags, usageError, warn } from "./command.js";
 import { decode } from "./decode.js";
-import { keygen, pack } from "./release.js";
+import { inspect, keygen, pack } from "./release.js";
 import { serve } from "./serve.js";
+import { status } from "./status.js";
 import { get, put } from "./transfer.js";
 import { upload } from "./upload.js";
 
-const COMMANDS: Record<string, Command> = { get, put, serve, keygen, pack, upload, decode };
+const COMMANDS: Record<string, Command> = { get, put, serve, keygen, pack, inspect, upload, status, decode };
 
 const EXIT_HELP = `Exit codes: 0 success, ${EXIT.failure} other failure, ${EXIT.usage} bad usage, ${EXIT.refused} the server refused, ${EXIT.timeout} no answer,
 ${EXIT.file} a local file failed, ${EXIT.input} a file's contents are wrong, 130 interrupted.`;
 
-const table = (rows: string[][]): string => {
-  const width = Math.max(...rows.map(([left]) => left.length));
-  return rows.map(([left, right]) => `  ${left.padEnd(width)}  ${right}`).join("\n");
-};
+const table = (rows: string[][]): string => formatTable(rows, "  ");
 
 const examples = (lines: string[]): string => `Examples:\n${lines.map((line) => `  espruino-tftp ${line}`).join("\n")}`;
 
@@ -78,6 +77,6 @@ for (const stream of [process.stdout, process.stderr]) {
 }
 
 main(process.argv.slice(2)).catch((error) => {
-  warn(messageOf(error));
+  (error instanceof Findings ? error.lines : [messageOf(error)]).forEach((line) => warn(line));
   process.exitCode = exitCodeOf(error);
 });

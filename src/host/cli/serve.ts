@@ -1,10 +1,13 @@
 // `serve`: the server as a daemon in the foreground.
+import { mkdirSync } from "node:fs";
 import { resolve } from "node:path";
+import { onFile } from "../input.js";
 import { type Config, type Key, listenAddresses, loadConfig, RULES } from "../server/config.js";
 import { directory } from "../server/directory.js";
 import { createServerWith, formatEndpoint } from "../server/listen.js";
 import { createLog, describeTransfer, type Log, logTransfer } from "../server/log.js";
-import type { Server, ServerOptions } from "../server/types.js";
+import { withReports } from "../server/reports.js";
+import type { Handler, Server, ServerOptions } from "../server/types.js";
 import { type Command, type Flag, TAP_FLAGS, tappedBind, text, usageError, type Values } from "./command.js";
 
 type Overriding = Flag & { key: Key; parse?: (value: string) => unknown };
@@ -15,6 +18,13 @@ const list = (value: string): string[] => value.split(",").map((item) => item.tr
 const OVERRIDES: Record<string, Overriding> = {
   listen: { key: "network.listen_address", value: "ADDR", help: "the address to listen on (default: all)" },
   port: { key: "network.listen_port", value: "N", parse: number, help: "the port (default 69; 0 takes a free one)" },
+  "single-port": { key: "network.single_port", help: "use only that port, for Docker, NAT and firewalls" },
+  reports: {
+    key: "filesystem.reports_directory",
+    value: "DIR",
+    parse: (path) => path && resolve(path),
+    help: "keep the boards' reports there",
+  },
   write: { key: "security.write_enabled", help: "accept uploads of new files" },
   overwrite: { key: "security.overwrite_enabled", help: "let an upload replace a file" },
   "allow-clients": {
@@ -39,13 +49,22 @@ const overridesOf = (root: string | undefined, values: Values): Partial<Config> 
   return overrides;
 };
 
-const optionsOf = (config: Config, log: Log): ServerOptions => ({
-  handler: directory(config["filesystem.root_directory"], {
+const handlerOf = (config: Config): Handler => {
+  const files = directory(config["filesystem.root_directory"], {
     read: config["security.read_enabled"],
     write: config["security.write_enabled"],
     overwrite: config["security.overwrite_enabled"],
     allow: config["filesystem.allowed_directories"],
-  }),
+  });
+  const reports = config["filesystem.reports_directory"];
+  if (!reports) return files;
+  onFile(`create ${reports}`, () => mkdirSync(reports, { recursive: true }));
+  return withReports(files, reports);
+};
+
+const optionsOf = (config: Config, log: Log): ServerOptions => ({
+  handler: handlerOf(config),
+  singlePort: config["network.single_port"],
   allowClients: config["security.allowed_clients"],
   maxFileSize: config["security.max_file_size"],
   maxBlockSize: config["performance.block_size"],

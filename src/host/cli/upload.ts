@@ -1,102 +1,54 @@
-// `upload`: puts the modules, an application and its settings on a board, through the `espruino` tool.
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { finished } from "node:stream/promises";
-import { crc32 } from "../../../hal/node/crc32.js";
-import { SLOTS_FILE } from "../../update/layout.js";
-import { readBytes } from "../input.js";
-import { checkApplication } from "../pack.js";
+// `upload`: puts the modules, an application and its settings on a board.
+import { InputError, LIMITS, messageOf, readBytes } from "../input.js";
 import { packagePath, readBoardModules } from "../paths.js";
-import { type Command, CommandError, EXIT, required, text, usageError, type Values, warn } from "./command.js";
-import { readKey } from "./release.js";
+import { buildApplication } from "../release/application.js";
+import { boardKeyOf, isSecretKey, readKeyFile, SECRET_PREFIX } from "../release/keys.js";
+import { hasSecret } from "../release/pack.js";
+import { openConsole } from "../upload/console.js";
+import { type Upload, uploadTo } from "../upload/upload.js";
+import { type Command, required, text, usageError, type Values } from "./command.js";
+import { findPassword, PASSWORD_VARIABLE } from "./password.js";
+import { BUILD_FLAGS, buildOptionsOf } from "./release.js";
 import { parseUrl } from "./url.js";
 
-const TOOL = "espruino@0.1.67";
-const EXAMPLES = ["esp32", "esp8266", "wiznet"];
-const BAUD_RATE = "115200";
-/** In milliseconds. The tool can wait for ever on a board that has gone silent. */
-const PATIENCE = 300_000;
+const WIFI_EXAMPLES = ["esp32", "battery", "esp8266"];
+const EXAMPLES = [...WIFI_EXAMPLES, "wiznet"];
+/** All that a board without a key gets: small ones have no room for modules that they will not use. */
+const CLIENT_MODULES = ["TFTP", "TFTPStore"];
 
-/** The tool exits with 0 whatever happens, so the board prints this. It is built there, and so is not in the echo. */
-const DONE = "step 42 done";
-const SAY_DONE = 'print("step", 6 * 7, "done")';
-
-/** An upload starts over: an application in a slot would run in place of the new one. */
-const CLEAR = `
-var S = require("Storage");
-${JSON.stringify([".bootrst", ".bootcde", SLOTS_FILE])}.forEach(function (name) { S.erase(name); });
-S.compact();
-${SAY_DONE};
-reset();`;
-
-const checkAndRestart = (files: Record<string, Buffer>): string => {
-  const expected = Object.entries(files).map(([name, bytes]) => [name, crc32(bytes)]);
-  return `
-var whole = ${JSON.stringify(expected)}.every(function (file) {
-  return E.CRC32(require("Storage").read(file[0]) || "") == file[1];
-});
-if (whole) { ${SAY_DONE}; setTimeout("E.reboot()", 1500); }`;
-};
-
-const runOnBoard = async (
-  directory: string,
-  port: string,
-  flags: string[],
-  code: string,
-  fault: string,
-): Promise<void> => {
-  writeFileSync(join(directory, "step.js"), code);
-  // Given a description of the board, the tool does not look for one on the web.
-  writeFileSync(join(directory, "board.json"), JSON.stringify({ info: { builtin_modules: ["Storage"] } }));
-  const connection = [
-    "--no-ble",
-    "-p",
-    port,
-    "-b",
-    BAUD_RATE,
-    "--board",
-    "board.json",
-    "--config",
-    "RESET_BEFORE_SEND=false",
-  ];
-  const args = ["--yes", TOOL, ...connection, ...flags, "step.js"];
-  const shell = process.platform === "win32";
-  const tool = spawn("npx", args, { cwd: directory, stdio: ["ignore", "pipe", "inherit"], shell, timeout: PATIENCE });
-  let output = "";
-  tool.stdout.on("data", (chunk) => (output += chunk));
-  await once(tool, "exit");
-  if (tool.killed) tool.stdout.destroy();
-  else await finished(tool.stdout);
-  if (output.includes(DONE)) return;
-  const lastLine = output.trim().split("\n").at(-1);
-  throw new CommandError(`${port}: ${fault} (the espruino tool last said: ${lastLine})`, EXIT.failure);
-};
-
-/** What goes into Storage, by name. */
-const filesFor = (values: Values): Record<string, Buffer> => {
+const planOf = async (values: Values): Promise<Upload> => {
   const app = text(values, "app") ?? "esp32";
   const path = EXAMPLES.includes(app) ? packagePath("boards", app, "app.js") : app;
   const { host, port, file } = parseUrl(required(values, "url"));
   if (!file) throw usageError("--url names no file");
-  const ssid = app.startsWith("esp") && EXAMPLES.includes(app) ? required(values, "wifi") : text(values, "wifi");
-  const updates = app === "esp32" || values["key-file"] !== undefined;
-  const settings = {
-    ssid,
-    password: text(values, "password"),
-    host,
-    port,
-    file,
-    key: updates ? readKey(values) : undefined,
-  };
-  const modules = readBoardModules();
+  const ssid = WIFI_EXAMPLES.includes(app) ? required(values, "wifi") : text(values, "wifi");
+  const key = values["key-file"] === undefined ? undefined : readKeyFile(required(values, "key-file"));
+
+  const application = await buildApplication(readBytes(path, LIMITS.application), path, buildOptionsOf(values));
+  const modules = Object.entries(readBoardModules());
+  const stored = modules.filter(([name]) => key || CLIENT_MODULES.includes(name));
+  const leftOut = modules.find((module) => !stored.includes(module) && application.required.includes(module[0]));
+  if (leftOut) throw usageError(`--key-file is required: ${path} uses ${leftOut[0]}`);
+  if (application.missing.length) {
+    const remedy = "use --bundle, or name it in --external if the board has it";
+    throw new InputError(
+      `${path} needs the module ${application.missing[0].slice(0, 100)}, which upload would not store: ${remedy}`,
+    );
+  }
+  const code = application.bytes.toString();
+  if (key && isSecretKey(key) ? hasSecret(code, key) : code.includes(SECRET_PREFIX)) {
+    throw new InputError(`${path} contains a secret key, which must never be on a board: use the .pub file's line`);
+  }
+
+  const password = text(values, "password") ?? (ssid === undefined ? undefined : await findPassword(ssid));
+  const settings = { ssid, password, host, port, file, key: key && boardKeyOf(key), report: values.report };
   return {
-    // Small boards have no room for modules that they will not use.
-    ...(updates ? modules : { TFTP: modules.TFTP, TFTPStore: modules.TFTPStore }),
-    "settings.json": Buffer.from(JSON.stringify(settings)),
-    ".bootcde": checkApplication(readBytes(path), path, (message) => warn(`warning: ${message}`)),
+    files: {
+      ...Object.fromEntries(stored),
+      "settings.json": Buffer.from(JSON.stringify(settings)),
+      ".bootcde": application.bytes,
+    },
+    hasUpdater: key !== undefined,
   };
 };
 
@@ -106,33 +58,23 @@ export const upload: Command = {
   flags: {
     url: { value: "URL", help: "the package or file that the board will fetch (required)" },
     wifi: { value: "NAME", help: "the Wi-Fi network to join" },
-    password: { value: "TEXT", help: "its password" },
-    "key-file": { value: "FILE", help: "the key from keygen, for a board that updates itself" },
+    password: { value: "TEXT", help: `its password (default: ${PASSWORD_VARIABLE}, or else it is asked for)` },
+    "key-file": { value: "FILE", help: "the .pub file from keygen, or a shared key, for a board that updates itself" },
+    report: { help: "have the agent send its status to the server" },
     app: { value: "FILE", help: `your application, or an example: ${EXAMPLES.join(", ")} (default esp32)` },
+    ...BUILD_FLAGS,
   },
-  examples: [
-    "upload /dev/ttyUSB0 --wifi Workshop --password secret --url tftp://192.0.2.10:6969/app.pkg --key-file fleet.key",
-  ],
+  examples: ["upload /dev/ttyUSB0 --wifi Workshop --url tftp://192.0.2.10:6969/app.pkg --key-file fleet.pub"],
   async run([port], values) {
-    const files = filesFor(values);
-    const directory = mkdtempSync(join(tmpdir(), "espruino-tftp-"));
+    const plan = await planOf(values);
+    const board = await openConsole(port);
     try {
-      // The tool splits each --storage at its colons, so the paths are kept relative.
-      const stores = Object.entries(files).flatMap(([name, bytes], index) => {
-        writeFileSync(join(directory, String(index)), bytes);
-        return ["--storage", `${name}:${index}`];
-      });
-      await runOnBoard(directory, port, [], CLEAR, "the board did not answer");
-      await runOnBoard(
-        directory,
-        port,
-        stores,
-        checkAndRestart(files),
-        "the files did not arrive whole; is Storage full?",
-      );
+      await uploadTo(board, plan, (name) => process.stderr.isTTY && process.stderr.write(`storing ${name}\n`));
+    } catch (error) {
+      throw new Error(`${port}: ${messageOf(error)}`, { cause: error });
     } finally {
-      rmSync(directory, { recursive: true, force: true });
+      board.close();
     }
-    process.stdout.write(`uploaded and checked ${Object.keys(files).join(", ")}\n`);
+    process.stdout.write(`uploaded and checked ${Object.keys(plan.files).join(", ")}\n`);
   },
 };

@@ -4,8 +4,10 @@ import { isIP, isIPv6 } from "node:net";
 import { dirname, resolve } from "node:path";
 import { isCount } from "../../errors.js";
 import { DEFAULT_PORT, MAX_WORD } from "../../protocol/wire.js";
-import { causeOf, InputError, readText } from "../input.js";
+import { causeOf, InputError, LIMITS, readText } from "../input.js";
+import { parseJson } from "../json.js";
 import { isWithin } from "./directory.js";
+import { isWildcard } from "./listen.js";
 import { type Level, LEVELS } from "./log.js";
 import { DEFAULT_LIMITS, isAddressRange, LIMIT_RANGES, MAX_TIMEOUT } from "./settings.js";
 
@@ -13,7 +15,9 @@ export interface Config {
   "network.listen_address": string;
   "network.listen_port": number;
   "network.ipv6_enabled": boolean;
+  "network.single_port": boolean;
   "filesystem.root_directory": string;
+  "filesystem.reports_directory"?: string;
   "filesystem.allowed_directories"?: string[];
   "security.read_enabled": boolean;
   "security.write_enabled": boolean;
@@ -64,7 +68,9 @@ export const RULES: Record<Key, Rule> = {
   },
   "network.listen_port": count([0, MAX_WORD], DEFAULT_PORT),
   "network.ipv6_enabled": flag(true),
+  "network.single_port": flag(false),
   "filesystem.root_directory": { expected: "a path", accepts: isPath },
+  "filesystem.reports_directory": { expected: "a path", accepts: isPath },
   "filesystem.allowed_directories": list("paths", isPath),
   "security.read_enabled": flag(true),
   "security.write_enabled": flag(false),
@@ -84,24 +90,14 @@ export const RULES: Record<Key, Rule> = {
 };
 
 const KEYS = Object.keys(RULES) as Key[];
-const PATH_KEYS = ["filesystem.root_directory", "logging.log_file"] as const;
+const PATH_KEYS = ["filesystem.root_directory", "filesystem.reports_directory", "logging.log_file"] as const;
 
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
-const parseJson = (text: string, path: string): unknown => {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const [, cause, position] = /^(.*?)(?: in JSON)?(?: at position (\d+).*)?$/s.exec((error as Error).message)!;
-    const line = position ? `:${text.slice(0, Number(position)).split("\n").length}` : "";
-    throw new InputError(`${path}${line}: not valid JSON: ${cause.replace(/\s+/g, " ")}`);
-  }
-};
-
 /** The keys that the file sets. Its paths are relative to the file. */
 const readConfigFile = (path: string): Partial<Config> => {
-  const json = parseJson(readText(path), path);
+  const json = parseJson(readText(path, LIMITS.config), path);
   const mistake = (message: string): Error => new InputError(`${path}: ${message}`);
   if (!isObject(json)) throw mistake("the config must be a JSON object");
   const values: Record<string, unknown> = {};
@@ -116,7 +112,7 @@ const readConfigFile = (path: string): Partial<Config> => {
       const key = `${section}.${name}` as Key;
       if (!known.includes(key)) throw mistake(`unknown key ${key}; there are ${known.join(", ")}`);
       if (!RULES[key].accepts(value))
-        throw mistake(`${key} must be ${RULES[key].expected}, not ${JSON.stringify(value)}`);
+        throw mistake(`${key} must be ${RULES[key].expected}, not ${JSON.stringify(value).slice(0, 200)}`);
       values[key] = value;
     }
   }
@@ -148,6 +144,10 @@ const checkWhole = (config: Config): void => {
       throw new InputError(`filesystem.allowed_directories: ${name} is outside ${root}`);
     }
   }
+  const reports = config["filesystem.reports_directory"];
+  if (reports && existsSync(reports) && realDirectory("filesystem.reports_directory", reports) === realRoot) {
+    throw new InputError("the reports need a directory of their own: anyone can write to it");
+  }
   if (isIPv6(config["network.listen_address"]) && !config["network.ipv6_enabled"]) {
     throw new InputError("network.listen_address is an IPv6 address, but network.ipv6_enabled is false");
   }
@@ -167,6 +167,5 @@ export const loadConfig = (path: string | undefined, overrides: Partial<Config>)
 /** Either wildcard stands for both families. */
 export const listenAddresses = (config: Config): string[] => {
   const address = config["network.listen_address"];
-  const isWildcard = address === "0.0.0.0" || address === "::";
-  return isWildcard && config["network.ipv6_enabled"] ? ["0.0.0.0", "::"] : [address];
+  return isWildcard(address) && config["network.ipv6_enabled"] ? ["0.0.0.0", "::"] : [address];
 };

@@ -3,6 +3,7 @@ import fs from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { ACCESS_VIOLATION, FILE_EXISTS, FILE_NOT_FOUND } from "../../errors.js";
 import { createFileSink, type FileSource, PARTIAL_NAME, sourceOfDescriptor } from "../files.js";
+import { decodeName, encodeName } from "../names.js";
 import type { Sink } from "../../types.js";
 import { refusal } from "./refusal.js";
 import type { Handler } from "./types.js";
@@ -23,6 +24,8 @@ export const isWithin = (directory: string, path: string): boolean => {
   return way !== ".." && !way.startsWith(".." + sep) && !isAbsolute(way);
 };
 
+const realPathOf = (path: string): string => decodeName(fs.realpathSync.native(encodeName(path), "buffer"));
+
 const denied = (why: string): Error => refusal(ACCESS_VIOLATION, why);
 
 /** Boot ROMs use both kinds of slash, and mean the root by a leading one. */
@@ -34,7 +37,7 @@ const partsOf = (file: string): string[] => {
 };
 
 /** A link fails if the name is taken, where a rename would replace the file. */
-const publishNew = (partial: string, path: string): void => {
+const publishNew = (partial: Buffer, path: Buffer): void => {
   try {
     fs.linkSync(partial, path);
   } catch (error) {
@@ -51,9 +54,9 @@ export const directory = (root: string, options: DirectoryOptions = {}): Handler
 
   /** Follows every link in `path`. The root is looked up each time, so it may be a link that a release switches. */
   const confine = (path: string): string => {
-    const real = fs.realpathSync(path);
+    const real = realPathOf(path);
     const holds = (name: string): boolean =>
-      fs.existsSync(resolve(base, name)) && isWithin(fs.realpathSync(resolve(base, name)), real);
+      fs.existsSync(resolve(base, name)) && isWithin(realPathOf(resolve(base, name)), real);
     if (!holds(".")) throw denied("the path leaves the root");
     if (!allow.some(holds)) throw denied("this directory is not allowed");
     return real;
@@ -62,17 +65,17 @@ export const directory = (root: string, options: DirectoryOptions = {}): Handler
   const openSource = (path: string): FileSource => {
     const real = confine(path);
     if (PARTIAL_NAME.test(basename(real))) throw refusal(FILE_NOT_FOUND, "file not found");
-    if (!fs.lstatSync(real).isFile()) throw denied("not a regular file");
+    if (!fs.lstatSync(encodeName(real)).isFile()) throw denied("not a regular file");
     const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK } = fs.constants;
-    return sourceOfDescriptor(fs.openSync(real, O_RDONLY | O_NOFOLLOW | O_NONBLOCK), real);
+    return sourceOfDescriptor(fs.openSync(encodeName(real), O_RDONLY | O_NOFOLLOW | O_NONBLOCK), real);
   };
 
   const openSink = (path: string): Sink => {
     const real = join(confine(dirname(path)), basename(path));
-    const old = fs.lstatSync(real, { throwIfNoEntry: false });
+    const old = fs.lstatSync(encodeName(real), { throwIfNoEntry: false });
     if (PARTIAL_NAME.test(basename(real)) || (old && !old.isFile())) throw denied("not a regular file");
     if (old && !overwrite) throw refusal(FILE_EXISTS, "file exists");
-    return createFileSink(real, (partial) => (overwrite ? fs.renameSync : publishNew)(partial, real));
+    return createFileSink(real, (partial) => (overwrite ? fs.renameSync : publishNew)(partial, encodeName(real)));
   };
 
   return ({ type, file }) => {

@@ -1,27 +1,28 @@
 // Decides which datagrams become transfers, and keeps count of them. It has no socket of its own.
-import type { Binary, Endpoint, Hal, Socket } from "../../../hal/hal.js";
+import type { Binary, Endpoint } from "../../../hal/hal.js";
 import { ACCESS_VIOLATION, ILLEGAL_OPERATION, NOT_DEFINED } from "../../errors.js";
-import { ERROR, word } from "../../protocol/wire.js";
-import { decode } from "../packet/decode.js";
+import { ACK, DATA, ERROR, OACK, OPCODE_AT, word } from "../../protocol/wire.js";
 import { toDatagram } from "../packet/encode.js";
-import { isRequest, Opcode, type RequestPacket } from "../packet/types.js";
 import { demandSize } from "./machines.js";
 import { negotiate } from "./negotiate.js";
+import type { Port } from "./port.js";
 import { Refusal, refusal } from "./refusal.js";
+import { isRequest, readRequest, type RequestFields } from "./request.js";
 import { createSession, type Ending, type Session } from "./session.js";
 import { toSettings } from "./settings.js";
 import type { ActiveTransfer, Request, Server, ServerOptions, Statistics } from "./types.js";
 
 export interface Dispatcher extends Pick<Server, "configure" | "stats" | "transfers" | "abort"> {
-  /** Takes a datagram that reached `listener`. A transfer gets its socket from `hal`. */
-  dispatch(datagram: Binary, from: Endpoint, listener: Socket, hal: Hal): void;
-  /** Resolves when no transfer is in progress. */
-  drained(): Promise<void>;
+  dispatch(datagram: Binary, from: Endpoint, port: Port): void;
+  /** Takes no more requests until the transfers in progress have ended, and then resolves. */
+  drain(): Promise<void>;
 }
 
 export const createDispatcher = (options: ServerOptions): Dispatcher => {
   let settings = toSettings(options);
-  const active = new Map<string, Session>();
+  const active = new Set<Session>();
+  /** The latest transfer in progress for each client and request. */
+  const byRequest = new Map<string, Session>();
   const totals: Omit<Statistics, "active"> = {
     completed: 0,
     probed: 0,
@@ -44,49 +45,49 @@ export const createDispatcher = (options: ServerOptions): Dispatcher => {
   };
 
   /** Starts the transfer, or throws a refusal. */
-  const admit = (key: string, packet: RequestPacket, request: Request, hal: Hal): void => {
+  const admit = (key: string, fields: RequestFields, request: Request, port: Port): void => {
     if (!settings.isAllowed(request.address)) throw refusal(ACCESS_VIOLATION, "this address is not allowed");
-    if (packet.mode === "mail") throw refusal(ILLEGAL_OPERATION, "mail mode is not supported");
+    if (fields.mode === "mail") throw refusal(ILLEGAL_OPERATION, "mail mode is not supported");
     if (active.size >= settings.maxTransfers) {
       throw refusal(NOT_DEFINED, `the server is busy: it is at its limit of ${settings.maxTransfers} transfers`);
     }
-    const agreement = negotiate(packet, settings);
+    const agreement = negotiate(fields, settings);
     if (request.type === "write" && agreement.granted.tsize) {
       request.size = agreement.granted.tsize;
       demandSize(request.size, settings.maxFileSize);
     }
-    const session = createSession(hal, settings, request, agreement, (ending) => {
-      active.delete(key);
-      if (request.type === "write") uploads.push(session);
+    const session = createSession(port.halFor(request), settings, request, agreement, (ending) => {
+      active.delete(session);
+      if (byRequest.get(key) === session) byRequest.delete(key);
+      if (request.type === "write" && ending.outcome === "completed") uploads.push(session);
       if (uploads.length > settings.maxTransfers) uploads.shift()!.abort();
       record(session.describe(), ending);
     });
-    active.set(key, session);
+    active.add(session);
+    byRequest.set(key, session);
     session.start();
   };
 
-  const dispatch: Dispatcher["dispatch"] = (datagram, { address, port }, listener, hal) => {
+  const dispatch: Dispatcher["dispatch"] = (datagram, from, port) => {
     const reject = (code: number, message: string): void =>
-      listener.send(toDatagram({ opcode: Opcode.ERROR, code, message }), port, address);
+      port.send(toDatagram({ opcode: ERROR, code, message }), from.port, from.address);
+    const complain = (reason: string): unknown => settings.isAllowed(from.address) && reject(ILLEGAL_OPERATION, reason);
 
-    const decoded = decode(Buffer.from(datagram, "latin1"));
-    if (decoded.status !== "packet" || !isRequest(decoded.packet)) {
+    if (!isRequest(datagram)) {
       // Only what looks like TFTP is answered, and never an ERROR: two servers would go on for ever.
-      const opcode = word(datagram, 0);
-      if (opcode >= Opcode.RRQ && opcode <= Opcode.OACK && opcode !== ERROR && settings.isAllowed(address)) {
-        reject(ILLEGAL_OPERATION, decoded.status === "packet" ? "not a request" : decoded.reason);
-      }
-      return;
+      const isStray = !port.forward(datagram, from) && [DATA, ACK, OACK].includes(word(datagram, OPCODE_AT));
+      return void (isStray && complain("not a request"));
     }
+    const fields = readRequest(datagram);
+    if (typeof fields === "string") return void complain(fields);
 
-    const key = `${address} ${port} ${datagram}`;
-    const running = active.get(key);
-    if (running) return running.repeat();
+    const key = `${from.address} ${from.port} ${datagram}`;
+    if (byRequest.get(key)?.takeRepeat() || drainers.length) return;
 
-    const { opcode, file, mode } = decoded.packet;
-    const request = { type: opcode === Opcode.RRQ ? "read" : "write", file, mode, address, port } as Request;
+    const { type, file, mode } = fields;
+    const request = { type, file, mode, address: from.address, port: from.port } as Request;
     try {
-      admit(key, decoded.packet, request, hal);
+      admit(key, fields, request, port);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       const { wireCode, message } = error;
@@ -101,8 +102,8 @@ export const createDispatcher = (options: ServerOptions): Dispatcher => {
       settings = toSettings(replacement);
     },
     stats: () => ({ active: active.size, ...totals }),
-    transfers: () => [...active.values()].map(({ describe }) => describe()),
-    abort: () => [...active.values(), ...uploads].forEach(({ abort }) => abort()),
-    drained: () => new Promise((resolve) => (active.size ? drainers.push(resolve) : resolve())),
+    transfers: () => [...active].map(({ describe }) => describe()),
+    abort: () => [...active, ...uploads].forEach(({ abort }) => abort()),
+    drain: () => new Promise((resolve) => (active.size ? drainers.push(resolve) : resolve())),
   };
 };

@@ -3,8 +3,8 @@ import { TFTP_BLOCK_SIZE } from "../../constants.js";
 import { isCount, MAX_COUNT, OPTION_REFUSED } from "../../errors.js";
 import type { Terms } from "../../protocol/machine.js";
 import { MAX_BLOCK_SIZE, MAX_WORD, MIN_BLOCK_SIZE } from "../../protocol/wire.js";
-import { Opcode, type RequestPacket } from "../packet/types.js";
 import { refusal } from "./refusal.js";
+import type { RequestFields } from "./request.js";
 import { MAX_TIMEOUT, type Settings } from "./settings.js";
 
 const RANGES = {
@@ -27,11 +27,15 @@ export interface Agreement extends Terms {
 }
 
 /** Unknown options are left out, a size above our limit is lowered to it, and a value outside its RFC is refused. */
-export const negotiate = ({ opcode, mode, options = {} }: RequestPacket, settings: Settings): Agreement => {
+export const negotiate = ({ type, mode, options }: RequestFields, settings: Settings): Agreement => {
+  const isWrite = type === "write";
   const granted: Granted = {};
   for (const name of Object.keys(RANGES) as (keyof Granted)[]) {
-    const text = options[name];
-    if (text === undefined) continue;
+    const texts = options.filter(([given]) => given === name).map(([, value]) => value);
+    if (!texts.length) continue;
+    // In a read, `tsize` is a question, and its value is not used.
+    const [text, ...others] = name === "tsize" && !isWrite ? ["0"] : texts;
+    if (others.some((other) => other !== text)) throw refusal(OPTION_REFUSED, `${name} has two values`);
     const [least, most] = RANGES[name];
     if (!/^\d+$/.test(text) || !isCount(Number(text), least, most)) {
       throw refusal(OPTION_REFUSED, `${name} must be a number from ${least} to ${most}`);
@@ -41,7 +45,6 @@ export const negotiate = ({ opcode, mode, options = {} }: RequestPacket, setting
   if (granted.blksize) granted.blksize = Math.min(granted.blksize, settings.maxBlockSize);
   if (granted.windowsize) granted.windowsize = Math.min(granted.windowsize, settings.maxWindowSize);
 
-  const isWrite = opcode === Opcode.WRQ;
   const fileSize = (isWrite && mode === "octet" && granted.tsize) || undefined;
   // Some senders skip blocks after a loss in a window. Only the file's size would show that.
   if (isWrite && !fileSize) delete granted.windowsize;

@@ -14,6 +14,12 @@ import { Refusal, throwAsRefusal } from "./refusal.js";
 import type { Settings } from "./settings.js";
 import type { ActiveTransfer, Content, FinishedTransfer, Request } from "./types.js";
 
+// In milliseconds.
+/** Clients wait 5 to 7 seconds before they repeat their last block, and that repeat may be lost too. */
+const LINGER_TIME = 20_000;
+/** A request that comes again after this long without progress is from a client that has restarted. Sooner, it is a stray copy. */
+const RESTART_TIME = 1000;
+
 /** While the handler works, only the time-out counts. */
 const WAITING: Machine = { onPacket() {}, onSilence() {} };
 
@@ -23,8 +29,8 @@ export interface Session {
   /** Call it once the session is where `onEnd` looks for it. */
   start(): void;
   describe(): ActiveTransfer;
-  /** The client has sent the same request again. */
-  repeat(): void;
+  /** The client has sent the same request again. False if it means a new transfer by that. */
+  takeRepeat(): boolean;
   /** Also ends the lingering after an upload. */
   abort(): void;
 }
@@ -42,6 +48,7 @@ export const createSession = (
   let size = request.size;
   let hasOptions = false;
   let bytes = 0;
+  let progressAt = startedAt;
 
   const release = async (hasFailed: boolean): Promise<void> => {
     const { close, abort } = (resource ?? {}) as Partial<Sink & { close(): void }>;
@@ -67,9 +74,10 @@ export const createSession = (
   };
 
   const link = createLink(hal, {
-    linger: agreement.wait ? 2 * agreement.wait : MAX_WAIT,
+    linger: Math.max(2 * (agreement.wait ?? 0), LINGER_TIME),
     onProgress(acknowledged) {
       bytes = acknowledged;
+      progressAt = hal.now();
     },
     onEnd(error) {
       void release(error !== undefined);
@@ -97,7 +105,11 @@ export const createSession = (
       if (link.isRunning()) prepare().catch(throwAsRefusal).catch(link.fail);
     },
     describe: () => ({ ...request, ...(size !== undefined && { size }), bytes, milliseconds: hal.now() - startedAt }),
-    repeat: () => greeting?.repeat(),
+    takeRepeat() {
+      if (greeting?.isAnswered()) return hal.now() - progressAt < RESTART_TIME;
+      greeting?.repeat();
+      return true;
+    },
     abort: () => link.fail(new Error("the server is shutting down")),
   };
 };

@@ -3,7 +3,7 @@ import type { Sink, Source } from "../../types.js";
 
 export interface Request extends Endpoint {
   type: "read" | "write";
-  /** As the client sent it. Trust nothing in it. */
+  /** As the client sent it: trust nothing in it. A byte that is not UTF-8 stands as U+DC00 plus its value. */
   file: string;
   mode: "octet" | "netascii";
   /** The size that the client announced for a write. */
@@ -41,6 +41,8 @@ export interface ServerOptions extends Partial<Limits> {
   handler: Handler;
   /** Addresses and CIDR ranges. Without it, anyone may ask. */
   allowClients?: string[];
+  /** Answers from the port that was asked, for where only that port passes. `configure` does not change it. */
+  singlePort?: boolean;
   /** A fixed wait in milliseconds before each resend, in place of the adaptive one. */
   timeout?: number;
   /** Called once for each request, when it has ended. */

@@ -33,6 +33,7 @@ export interface Chip extends EventEmitter {
   /** Also a reset. The chip does not start again by itself after a stop. */
   powerOn(): void;
   powerOff(): void;
+  isOn(): boolean;
   evaluate: Runtime["evaluate"];
   type: Runtime["type"];
   setWifi(isUp: boolean): void;
@@ -87,6 +88,7 @@ export const createChip = ({ seed, serial = "1", files, ...given }: ChipOptions)
     storage: createStorage(flash, model.storage.start, model.storage.length, onCompact),
     compactions: 0,
     powerOff,
+    isOn: () => powered !== undefined,
     powerOn() {
       powerOff();
       flash.powered = true;

@@ -4,6 +4,7 @@ import { type Conditions, createVirtualNetwork, type Network } from "../../../ha
 import { demand, FILE_NOT_FOUND } from "../../errors.js";
 import { DEFAULT_PORT } from "../../protocol/wire.js";
 import { createDispatcher, type Dispatcher } from "../server/dispatcher.js";
+import { createPlainPort, createSharedPort } from "../server/port.js";
 import { refusal } from "../server/refusal.js";
 import type { Handler, ServerOptions } from "../server/types.js";
 
@@ -51,18 +52,26 @@ export const serveOn = (network: Network, options: ServerOptions): Dispatcher =>
   const dispatcher = createDispatcher(options);
   const hal = network.halAt(SERVER_ADDRESS);
   const listener = network.bind({ address: SERVER_ADDRESS, port: DEFAULT_PORT }, (datagram, from) =>
-    dispatcher.dispatch(datagram, from, listener, hal),
+    dispatcher.dispatch(datagram, from, port),
   );
+  const port = (options.singlePort ? createSharedPort : createPlainPort)(listener, hal);
   return dispatcher;
+};
+
+export const demandConditions = (given: Partial<Conditions>): void => {
+  for (const [name, value = 0] of Object.entries(given)) {
+    const most = { delay: Infinity, loss: 1, duplicate: 1, reorder: 1 }[name] ?? -1;
+    demand(
+      value >= 0 && value <= most,
+      `${name}: the conditions are delay in milliseconds, and loss, duplicate and reorder from 0 to 1`,
+    );
+  }
 };
 
 export const createSimulation = ({ seed = 1, files = {}, ...given }: SimulationOptions = {}): Simulation => {
   const network = createVirtualNetwork(seed, given);
   const { conditions, clock } = network;
-  for (const name of Object.keys(given) as (keyof Conditions)[]) {
-    const isValid = conditions[name] >= 0 && conditions[name] <= (name === "delay" ? Infinity : 1);
-    demand(isValid, `${name}: the conditions are delay in milliseconds, and loss, duplicate and reorder from 0 to 1`);
-  }
+  demandConditions(given);
   const served: Files = new Map(Object.entries(files));
   serveOn(network, { handler: memoryHandler(served) });
   const { now, sleep, idle } = clock;

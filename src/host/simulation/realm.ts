@@ -1,6 +1,11 @@
 // A JavaScript realm with Espruino's built-ins in place of the standard ones.
 import vm from "node:vm";
-import { MISSING_GLOBALS, MISSING_METHODS, MISSING_STATICS } from "../dialect/built-ins.js";
+import {
+  MISSING_ARRAY_METHODS,
+  MISSING_GLOBALS,
+  MISSING_METHODS,
+  MISSING_STATICS,
+} from "../release/dialect/built-ins.js";
 import { type Program, STEP } from "./instrument.js";
 
 export interface Realm {
@@ -14,6 +19,7 @@ export interface Realm {
 const PRELUDE = new vm.Script(`let ${STEP}; (step, now) => {
   ${STEP} = step;
   Date.now = now;
+  Error.prepareStackTrace = () => "";
   const set = Uint8Array.prototype.set;
   Uint8Array.prototype.set = function (source, offset = 0) {
     if (typeof source !== "string") return set.call(this, source.slice(0, this.length - offset), offset);
@@ -23,9 +29,10 @@ const PRELUDE = new vm.Script(`let ${STEP}; (step, now) => {
   for (const [owner, names] of Object.entries(${JSON.stringify(MISSING_STATICS)})) {
     for (const name of names) delete globalThis[owner][name];
   }
-  for (const owner of [String, Number, Array, Object.getPrototypeOf(Uint8Array)]) {
+  for (const owner of [Object, String, Number, Date, DataView, Array, Object.getPrototypeOf(Uint8Array)]) {
     for (const name of ${JSON.stringify(MISSING_METHODS)}) delete owner.prototype[name];
   }
+  for (const name of ${JSON.stringify(MISSING_ARRAY_METHODS)}) delete Array.prototype[name];
   globalThis.global = globalThis;
   return { bytes: (source) => new Uint8Array(source), error: (message) => new Error(message) };
 }`);

@@ -70,9 +70,13 @@ export const createRuntime = (hardware: Hardware): Runtime => {
   const print = (...values: unknown[]): void => hardware.onPrint(format(...values));
 
   let isReporting = false;
+  let errorFlags: string[] = [];
   const loop = createEventLoop(hal, {
     isOutOfMemory: hardware.isOutOfMemory,
-    onAbandoned: () => print("Execution Interrupted: LOW_MEMORY"),
+    onAbandoned() {
+      errorFlags = ["LOW_MEMORY", "MEMORY"];
+      print("Execution Interrupted: LOW_MEMORY");
+    },
     onHang: watchdog.onHang,
     onUncaught(error) {
       // What the listener itself throws is printed.
@@ -161,6 +165,7 @@ export const createRuntime = (hardware: Hardware): Runtime => {
       const address = code.addressOf(text);
       return model.mapping === undefined || address === undefined ? 0 : model.mapping + address;
     },
+    getErrorFlags: () => errorFlags.splice(0),
     enableWatchdog: watchdog.enable,
     kickWatchdog: watchdog.kick,
     reboot,

@@ -43,8 +43,16 @@ export const createStorage = (flash: Flash, start: number, length: number, onCom
     return { entries, free: end - at };
   };
 
-  const find = (name: string): Entry | undefined =>
-    scan().entries.find((entry) => entry.name === name.slice(0, NAME_SIZE));
+  /** Where each file was last found. Looking there first saves a walk through all the headers. */
+  const known = new Map<string, { entry: Entry; header: Buffer }>();
+
+  const find = (name: string): Entry | undefined => {
+    const last = known.get(name);
+    if (last?.header.equals(flash.read(HEADER_SIZE, last.entry.address - HEADER_SIZE))) return last.entry;
+    const entry = scan().entries.find((found) => found.name === name.slice(0, NAME_SIZE));
+    if (entry) known.set(name, { entry, header: read(entry.address - HEADER_SIZE, HEADER_SIZE) });
+    return entry;
+  };
 
   const getStats: Storage["getStats"] = () => {
     const { entries, free } = scan();

@@ -3,14 +3,14 @@ import { randomBytes } from "node:crypto";
 import { EventEmitter, once } from "node:events";
 import { openConnection } from "./connection.js";
 
-/** Interrupts running code, or clears a half-typed line. */
-const CTRL_C = "\x03";
+const INTERRUPT = "\x03";
+const CLEAR_LINE = "\x15";
 /** At the start of a line, keeps it from being echoed. */
 const NO_ECHO = "\x10";
 /** A command with this many bytes of data fits the smallest board's input buffer, so no flow control is needed. */
 const CHUNK_SIZE = 192;
 const KEPT_OUTPUT = 65536;
-const WAKE_INTERVAL = 1000;
+const WAKE_INTERVAL = 2000;
 
 export class NoAnswer extends Error {}
 
@@ -73,14 +73,15 @@ export const openConsole = async (port: string): Promise<BoardConsole> => {
 
   const wake: BoardConsole["wake"] = async (expression, ms) => {
     for (let left = ms; left > 0; left -= WAKE_INTERVAL) {
-      stream.write(CTRL_C);
+      // A board that answers at once is not interrupted.
+      stream.write(left < ms ? INTERRUPT : CLEAR_LINE);
       try {
         return await evaluate(expression, WAKE_INTERVAL);
       } catch (error) {
         if (!(error instanceof NoAnswer)) throw error;
       }
     }
-    throw new NoAnswer(`the board did not answer in ${ms / 1000} seconds`);
+    throw new NoAnswer(`no Espruino answered in ${ms / 1000} seconds; if it sleeps, press its reset button meanwhile`);
   };
 
   const store: BoardConsole["store"] = async (name, bytes, ms) => {

@@ -1,0 +1,2 @@
+// Loaded by TFTPUpdate while it checks the signature of a key pair.
+export { checkSignature } from "../../src/update/signature.js";

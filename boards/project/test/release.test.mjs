@@ -1,0 +1,22 @@
+import { pack } from "espruino-tftp/release";
+import { createBoard } from "espruino-tftp/sim";
+import { expect, test } from "vitest";
+
+const releaseFor = (board) => pack({ entry: "src/main.ts", bundle: true, minify: true, version: 1, key: board.key });
+
+test("the release confirms, and can be replaced", async () => {
+  const board = createBoard();
+  expect(await board.tryRelease(await releaseFor(board))).toEqual({ confirmed: true, replaced: true, error: null });
+}, 30_000);
+
+test("it blinks, even after a power cut during its trial", async () => {
+  const board = createBoard({ loss: 0.05 });
+  board.publish(await releaseFor(board));
+  await board.runUntil(() => board.status().trial);
+  board.setPower(false);
+  board.setPower(true);
+  await board.run(120);
+  expect(board.status()).toMatchObject({ version: 1, trial: false });
+  expect(board.output).toContain("blinking");
+  expect(board.pins.at(-1).pin).toBe("D2");
+}, 30_000);

@@ -1,0 +1,36 @@
+import type { System } from "../system.js";
+import { restart } from "./restart.js";
+import { startTimer, stopTimer } from "./timers.js";
+
+const isCached = (name: string): boolean => Modules.getCached().includes(name);
+
+export const espruinoSystem: System = {
+  serial: getSerial(),
+  now: Date.now,
+  setTimeout: startTimer,
+  clearTimeout: stopTimer,
+  restart,
+  log: console.log,
+  mappedAddress: (file) => E.getAddressOf(require("Storage").read(file, 0, 1), true),
+  hasRunOutOfMemory: () => ("" + E.getErrorFlags()).split(",").includes("MEMORY"),
+
+  repeat(callback, ms) {
+    // It stops itself: after an application's `clearInterval()`, its id may be another's.
+    let isStopped = false;
+    const id: number = setInterval(() => (isStopped ? clearInterval(id) : callback()), ms);
+    return () => (isStopped = true);
+  },
+
+  forbidSaving() {
+    global.save = () => console.log("save() is off: an image would bring back old code beside the next release");
+  },
+
+  borrow(name) {
+    // A module whose loading was abandoned stays cached, with no exports.
+    if (isCached(name) && !Object.keys(require(name)).length) Modules.removeCached(name);
+    const wasLoaded = isCached(name);
+    const borrowed = require(name);
+    if (!wasLoaded) Modules.removeCached(name);
+    return borrowed;
+  },
+};

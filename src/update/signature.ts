@@ -1,0 +1,33 @@
+// Checks the signature of a format 2 package as it arrives.
+import type { Binary } from "../../hal/hal.js";
+import { failure } from "../errors.js";
+import { keyBytes } from "./key.js";
+import { EBADMSG, HEADER_SIZE } from "./package.js";
+import { createVerifier, NODE_SIZE } from "./slh-dsa.js";
+import { inSlices, type Job } from "./target.js";
+
+export interface SignatureCheck {
+  /** Takes the signature's next bytes. Call it again only when the promise has resolved. */
+  add(bytes: Binary): Promise<void>;
+  /** Throws unless what was added signs the job's header. */
+  finish(): void;
+}
+
+export const checkSignature = (job: Job, publicKey: string): SignatureCheck => {
+  const verifier = createVerifier(job.sha256, keyBytes(publicKey), job.start.substr(0, HEADER_SIZE));
+  let pending = "";
+  return {
+    add(bytes) {
+      pending += bytes;
+      return inSlices(job, () => {
+        if (pending.length < NODE_SIZE) return false;
+        verifier.add(pending.substr(0, NODE_SIZE));
+        pending = pending.substr(NODE_SIZE);
+        return true;
+      });
+    },
+    finish() {
+      if (!verifier.isValid()) throw failure("bad package signature: it is forged or damaged", EBADMSG);
+    },
+  };
+};

@@ -1,0 +1,68 @@
+// The agent, its guard and carried modules on the real interpreter, which has no Wi-Fi and no watchdog.
+import { describe, expect, test } from "vitest";
+import { pack } from "../../src/host/release/index.ts";
+import { BOARDS, useServer } from "../support/boards.mjs";
+import { OLD_MODULES, sickly, START } from "../support/field.mjs";
+import { createInterpreter } from "../support/interpreter.mjs";
+import { KEY, packageOf } from "../support/packages.mjs";
+import { UPDATE, updatingFrom } from "../support/updating.mjs";
+
+const server = useServer("tftpd-hpa");
+const STATUS = `done(${UPDATE}.status())`;
+const UNTIL_CONFIRMED = `setInterval(function () { if (!${UPDATE}.status().trial) ${STATUS}; }, 50);`;
+
+const settings = () => ({
+  "settings.json": JSON.stringify({ host: server.host, port: server.port, file: "app.pkg", key: KEY, pollSeconds: 1 }),
+});
+
+/** Runs the board until it restarts for `version`, and then until that is confirmed. */
+const install = async (board, version, bytes, code = "") => {
+  server.add("app.pkg", bytes);
+  const { output } = await board.run(code);
+  expect(output).toContain(`restarting for version ${version}`);
+  expect((await board.run(UNTIL_CONFIRMED)).value).toMatchObject({ version, error: null });
+  return output;
+};
+
+describe.skipIf(!BOARDS[1].isPresent)("on the real interpreter", () => {
+  const prepare = async (code) => {
+    const board = await BOARDS[1].create();
+    await board.store({ ...settings(), ".bootcde": START });
+    await install(board, 1, packageOf(code, 1));
+    return board;
+  };
+
+  test("a release that throws at boot brings safe mode, and the next one arrives", async () => {
+    const board = await prepare(sickly("throw new Error('bad state');"));
+    await board.store({ sick: "1" });
+    expect((await board.run("")).rebooted).toBe(true);
+    expect(await install(board, 2, packageOf(START, 2))).toContain("safe mode: version 1 threw Error: bad state");
+  });
+
+  test("save() makes no image, and a trial that is cut is tried again", async () => {
+    const board = await prepare(START);
+    server.add("app.pkg", packageOf(START, 2));
+    expect((await board.run("save();")).output).toMatch(/save\(\) is off[^]*restarting for version 2/);
+    expect((await board.run(STATUS)).value).toMatchObject({ version: 2, trial: true });
+    expect((await board.run(UNTIL_CONFIRMED)).value).toMatchObject({ version: 2, failed: null });
+  });
+
+  test("the spare loader takes over from one that setBootCode has erased", async () => {
+    const board = await prepare(START);
+    await board.run('E.setBootCode(""); done();');
+    await install(board, 2, packageOf(START, 2));
+  });
+
+  test("a board of the first release takes a release that carries the agent, and then another", async ({
+    onTestFinished,
+  }) => {
+    const board = await createInterpreter(OLD_MODULES);
+    onTestFinished(board.remove);
+    await board.store({ ...settings(), ".bootcde": `var ran = 0; ${UPDATE}.setup({ slotSize: 65536 });` });
+    const carrying = (version) => pack({ source: START, version, key: KEY, withModules: true });
+    server.add("app.pkg", await carrying(1));
+    expect((await board.run(`${updatingFrom(server).fetchCode()}.then(done, fail);`)).value.staged).toBe(true);
+    expect((await board.run(UNTIL_CONFIRMED)).value).toMatchObject({ version: 1, error: null });
+    await install(board, 2, await carrying(2));
+  });
+});

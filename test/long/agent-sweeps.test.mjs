@@ -1,0 +1,128 @@
+// The agent, with the power cut at every flash operation and memory short at every statement.
+import { describe, expect, test } from "vitest";
+import { pack } from "../../src/host/release/index.ts";
+import { createField, HOUR, MINUTE, OLD_EXAMPLE, OLD_MODULES, sickly, START } from "../support/field.mjs";
+import { KEY, keyPair, packageOf } from "../support/packages.mjs";
+
+describe("power is cut at every flash operation", () => {
+  test("of the way into safe mode, and of the update out of it", async () => {
+    const field = createField();
+    await field.install(1, sickly("E.reboot();"));
+    field.chip.storage.write("sick", "1");
+    const cuts = await field.cutEverywhere(
+      () => field.install(2),
+      () => field.install(3),
+    );
+    expect(cuts).toBeGreaterThanOrEqual(18);
+  });
+
+  test("of a safe mode with a cause", async () => {
+    const field = createField();
+    await field.install(1, sickly("throw 1;"));
+    field.chip.storage.write("sick", "1");
+    const scenario = async () => {
+      field.files.clear();
+      await field.run(20 * MINUTE);
+      expect(field.status()).toMatchObject({ version: 1, failed: null });
+    };
+    expect(await field.cutEverywhere(scenario, () => field.install(2))).toBeGreaterThanOrEqual(8);
+  });
+
+  test("of a trial that is repeated", async () => {
+    const field = createField();
+    await field.install(1);
+    const scenario = async () => {
+      field.release(2);
+      await field.runUntil(() => field.status().trial || field.isOn(2)());
+      field.cyclePower();
+      field.cyclePower();
+      await field.runUntil(field.isOn(2));
+    };
+    expect(await field.cutEverywhere(scenario, () => field.install(3))).toBeGreaterThanOrEqual(20);
+  });
+
+  test("of a release that moves the board to another key pair", async () => {
+    const [first, second] = [keyPair(1), keyPair(2)];
+    const moving = packageOf(`require("TFTPAgent").start({ key: "${second.pub}" });`, 1, { key: first.secret });
+    const next = packageOf(START, 2, { key: second.secret });
+    const field = createField({ key: first.pub });
+    const installing = (bytes, version) => () => {
+      field.publish(bytes);
+      return field.runUntil(field.isOn(version));
+    };
+    expect(await field.cutEverywhere(installing(moving, 1), installing(next, 2))).toBeGreaterThanOrEqual(14);
+  });
+
+  test("of the first update of slots in format 1, by the new modules", async () => {
+    const old = createField({ builtModules: OLD_MODULES, app: OLD_EXAMPLE });
+    await old.install(1, `require("TFTPUpdate").confirm(); if (require("Storage").read("TFTPAgent")) ${START}`);
+    const storage = Object.fromEntries(["TFTPSlots", ".bootrst"].map((name) => [name, old.chip.storage.read(name)]));
+    expect(storage.TFTPSlots).not.toContain('"format":2');
+
+    const field = createField({ app: "1;" });
+    Object.entries(storage).forEach(([name, contents]) => field.chip.storage.write(name, contents));
+    const scenario = async () => {
+      field.files.clear();
+      await field.run(MINUTE);
+      expect(field.status().version).toBe(1);
+      await field.install(2);
+    };
+    expect(await field.cutEverywhere(scenario, () => field.install(3))).toBeGreaterThanOrEqual(16);
+    expect(field.chip.storage.read("TFTPSlots")).toContain('"format":2');
+  });
+
+  test("of a board of the first release on its way to the agent", async () => {
+    const field = createField({ builtModules: OLD_MODULES, app: OLD_EXAMPLE });
+    const [first, second] = await Promise.all(
+      [1, 2].map((version) => pack({ source: START, version, key: KEY, withModules: true })),
+    );
+    const scenario = () => {
+      field.publish(first);
+      // The old loader gives a release one trial.
+      return field.runUntil(() => field.isOn(1)() || field.status().failed);
+    };
+    const afterwards = () => {
+      field.publish(second);
+      return field.runUntil(field.isOn(2));
+    };
+    expect(await field.cutEverywhere(scenario, afterwards)).toBeGreaterThanOrEqual(40);
+  });
+});
+
+test("memory runs out at one statement after another of an update, which still arrives", async () => {
+  const field = createField();
+  await field.install(1);
+  field.setPower(false);
+  const start = field.flash.bytes.slice();
+  let shortages = 0;
+  for (let statement = 1, left = -1; left <= 0; statement += 7, shortages++) {
+    field.setPower(false);
+    field.flash.bytes.set(start);
+    left = statement;
+    field.chip.isOutOfMemory = () => --left === 0;
+    field.release(2, START);
+    field.setPower(true);
+    // Asking for the status would run statements too.
+    await field.run(3 * MINUTE);
+    field.chip.isOutOfMemory = undefined;
+    await field.runUntil(() => field.isOn(2)() || field.status().failed, HOUR);
+    expect(field.status(), `statement ${statement}`).toMatchObject({ version: 2, failed: null });
+  }
+  expect(shortages).toBeGreaterThan(300);
+});
+
+test("a board that wakes each minute erases no page 100,000 times in ten years", async () => {
+  const battery = `require("TFTPAgent").start().check().then(function (s) { if (!s.staged) ESP32.deepSleep(57e6); });`;
+  const field = createField();
+  await field.install(1, battery);
+  const erasures = new Map();
+  const { erasePage } = field.flash;
+  field.flash.erasePage = (address) => {
+    erasures.set(address, (erasures.get(address) ?? 0) + 1);
+    erasePage(address);
+  };
+  const WAKES = 2000;
+  await field.runUntil(() => field.stops.length > WAKES, 2 * WAKES * MINUTE);
+  const inTenYears = (Math.max(...erasures.values()) / WAKES) * 10 * 366 * 24 * 60;
+  expect([inTenYears > 0, inTenYears < 100_000, field.count("safe mode")], `${inTenYears}`).toEqual([true, true, 0]);
+});

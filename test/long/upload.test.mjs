@@ -1,0 +1,127 @@
+// `upload`, to the real interpreter's console behind a TCP port.
+import { once } from "node:events";
+import fs from "node:fs";
+import { createServer } from "node:net";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { cli, freePort, launch, LOOPBACK, makeDirectory, until } from "../support/common.mjs";
+import { builtModules, createInterpreter } from "../support/interpreter.mjs";
+import { KEY } from "../support/packages.mjs";
+import { ESPRUINO } from "../support/tools.mjs";
+
+const PUBLIC = `SLH-DSA-SHA2-128s:${KEY}`;
+const SECRET = `SLH-DSA-SHA2-128s-SECRET:${"5".repeat(64)}${KEY}`;
+
+const upload = (port, flags, files = {}) => {
+  const here = makeDirectory();
+  onTestFinished(here.remove);
+  Object.entries({ key: SECRET, ...files }).forEach(([name, text]) => fs.writeFileSync(here.at(name), text));
+  const env = { ...process.env, ESPRUINO_TFTP_PASSWORD: "from the environment" };
+  const url = `tftp://${LOOPBACK}:6969/app.pkg`;
+  return cli(["upload", `tcp://${LOOPBACK}:${port}`, "--wifi", "Café", "--url", url, ...flags], {
+    env,
+    cwd: here.path,
+  });
+};
+
+test.each([
+  ["--key-file is required", [], {}],
+  ["--key-file is required", ["--app", "a.js"], { "a.js": 'require("TFTPUpdate");' }],
+  ["needs the module MQTT", ["--app", "a.js"], { "a.js": 'require("MQTT");' }],
+  ["contains a secret key", ["--app", "a.js", "--key-file", "key"], { "a.js": `var key = "${SECRET}";` }],
+  ["cannot open", ["--key-file", "key"], {}],
+])("with no board there, it gets as far as: %s", async (message, flags, files) => {
+  const { code, stderr } = await upload(await freePort(), flags, files);
+  expect([code > 0, stderr]).toEqual([true, expect.stringContaining(message)]);
+});
+
+describe.skipIf(!ESPRUINO)("a board", () => {
+  /** `prepare` runs in an earlier boot. `tamper` may change what is sent to the board. */
+  const connect = async (prepare = "", tamper = (text) => text) => {
+    const board = await createInterpreter({});
+    let program = board.start(`var S = require("Storage"); S.write("notes", "mine"); ${prepare};`);
+    await (prepare.includes("save()")
+      ? until(() => program.stdout.includes("Loading")).then(() => program.stop())
+      : program.exited);
+    const cable = createServer((socket) => {
+      program = launch(ESPRUINO, [], { cwd: board.folder });
+      program.child.stdout.pipe(socket).on("error", () => {});
+      socket.on("data", (bytes) =>
+        bytes.includes(3) ? program.child.kill("SIGINT") : program.child.stdin.write(tamper(String(bytes))),
+      );
+    }).listen(0, LOOPBACK);
+    await once(cable, "listening");
+    onTestFinished(board.remove);
+    const send = async (...args) => {
+      const result = await upload(cable.address().port, ...args);
+      cable.close();
+      await program.stop();
+      return result;
+    };
+    const files = async () =>
+      (
+        await board.run(
+          'var S = require("Storage"), all = {}; S.list().forEach((f) => all[f] = S.read(f).substr(0, 300)); done(all);',
+        )
+      ).value;
+    return { send, files, flash: board.flash, run: board.run };
+  };
+
+  test("gets the modules, a bundled application and its settings, and only the public half of a key", async () => {
+    const board = await connect();
+    const files = { "a.ts": 'import { n } from "./b"; global.ran = n;', "b.ts": "export const n: number = 5;" };
+    expect(await board.send(["--key-file", "key", "--app", "a.ts", "--bundle"], files)).toMatchObject({
+      code: 0,
+      stderr: "",
+    });
+    const stored = await board.files();
+    expect(Object.keys(stored)).toEqual(["notes", ...Object.keys(builtModules()), "settings.json", ".bootcde"]);
+    const settings = await board.run(
+      'done([ran, JSON.parse(S = require("Storage").read("settings.json")).key, btoa(S)]);',
+    );
+    expect([...settings.value.slice(0, 2), JSON.parse(Buffer.from(settings.value[2], "base64"))]).toMatchObject([
+      5,
+      PUBLIC,
+      { ssid: "Café", password: "from the environment", host: LOOPBACK, port: 6969, file: "app.pkg" },
+    ]);
+    expect(board.flash().includes("5".repeat(64))).toBe(false);
+  });
+
+  test.each([
+    ["with a saved image", "setInterval(function () {}, 50); save()"],
+    ["that hangs at boot", 'S.write(".bootcde", "for (;;);")'],
+    ["with slots", 'S.write("TFTPSlots", "old"); S.write(".bootrst", "setInterval(print, 20)")'],
+  ])("%s starts over", async (_name, prepare) => {
+    const board = await connect(prepare);
+    expect(await board.send(["--app", "a.js"], { "a.js": "var a;" })).toMatchObject({ code: 0 });
+    expect(Object.keys(await board.files())).toEqual(["notes", "TFTP", "TFTPStore", "settings.json", ".bootcde"]);
+  });
+
+  test("that is silent for seconds while it compacts is waited for", async () => {
+    const slowly = '(function(t){while(getTime()<t);})(getTime()+4),require("Storage").compact()';
+    const board = await connect("", (text) => text.replace('require("Storage").compact()', `(${slowly})`));
+    expect(await board.send(["--app", "a.js"], { "a.js": "var a;" })).toMatchObject({ code: 0 });
+  });
+
+  test.each([
+    ["2v19", "LINUX", "2v20"],
+    ["2v25", "ESP32", "2v26"],
+  ])("with %s on %s is left as it is", async (version, name, needed) => {
+    const pretend = (text) =>
+      text.replace("process.env.VERSION", `"${version}"`).replace("process.env.BOARD", `"${name}"`);
+    const board = await connect('S.write(".bootcde", "var old;")', pretend);
+    const before = board.flash();
+    expect((await board.send(["--key-file", "key"])).stderr).toMatch(
+      new RegExp(`needs ${needed}.*Nothing on the board was changed`),
+    );
+    expect(board.flash().equals(before)).toBe(true);
+  });
+
+  test("that gets a byte wrong is left without boot code, and says so", async () => {
+    const board = await connect("", (text) => text.replace(/(write\("TFTPStore",atob\(")./, "$1A"));
+    expect(await board.send(["--app", "a.js"], { "a.js": "var a;" })).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("did not arrive whole"),
+    });
+    expect(Object.keys(await board.files())).toEqual(["notes", "TFTP"]);
+  });
+});
