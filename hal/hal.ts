@@ -124,4 +124,6 @@ export interface Text {
   decodeUtf8(binary: Binary): string;
   /** `text` in double quotes, with everything that a terminal would act on escaped. */
   quote(text: string): string;
+  /** An `Error`. On a board it has no stack, which would take a hundred variable blocks. */
+  errorWith(message: string): Error;
 }

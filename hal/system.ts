@@ -4,7 +4,7 @@ import type { Clock } from "./hal.js";
 
 export interface System extends Clock {
   serial: string;
-  /** Calls back every `ms` milliseconds, whatever becomes of each call, until the function returned is called. */
+  /** Calls back every `ms` milliseconds, until the function returned is called or a call runs out of memory. */
   repeat(callback: () => void, ms: number): () => void;
   /** A full reset, through the bootloader. */
   restart(): void;

@@ -1,3 +1,4 @@
+import { errorWith } from "#platform";
 import { TFTPC_UNKNOWN_FAILURE } from "./constants.js";
 import type { TftpError } from "./types.js";
 
@@ -31,7 +32,7 @@ export interface Failure extends Error {
 }
 
 export const failure = (message: string, code?: number, wireCode?: number): Failure & TftpError =>
-  Object.assign(Error(message), { code: code ?? TFTPC_UNKNOWN_FAILURE, wireCode });
+  Object.assign(errorWith(message), { code: code ?? TFTPC_UNKNOWN_FAILURE, wireCode });
 
 /** Refuses an argument unless `isValid`. `fault` is its name, a colon, and what is wrong with it. */
 export function demand(isValid: unknown, fault: string): asserts isValid {

@@ -1,7 +1,9 @@
-// Loaded ahead of an application that runs under the agent. Not for applications.
-import { createGuard } from "../../src/update/agent/guard.js";
+// Loaded ahead of an application that runs under the agent, and after each check. Not for applications.
+import { admit as admitWith } from "../../src/update/agent/guard.js";
 
-export const guard = createGuard(require("TFTPBoot"), require("TFTPSystem").system);
+export { detach, giveUp, noteCheck } from "../../src/update/agent/guard.js";
 
-export const admit = (code: string | undefined): string | undefined =>
-  guard.admit(code, () => void require("TFTPAgent").start());
+export const admit = (code: string | undefined): string | undefined => {
+  Modules.removeCached("TFTPGuard");
+  return admitWith(require("TFTPBoot"), require("TFTPSystem"), code);
+};

@@ -1,24 +1,22 @@
 import type { System } from "../system.js";
 import { restart } from "./restart.js";
-import { startTimer, stopTimer } from "./timers.js";
 
 const isCached = (name: string): boolean => Modules.getCached().includes(name);
 
 export const espruinoSystem: System = {
   serial: getSerial(),
   now: Date.now,
-  setTimeout: startTimer,
-  clearTimeout: stopTimer,
+  setTimeout,
+  clearTimeout,
   restart,
   log: console.log,
   mappedAddress: (file) => E.getAddressOf(require("Storage").read(file, 0, 1), true),
   hasRunOutOfMemory: () => ("" + E.getErrorFlags()).split(",").includes("MEMORY"),
 
-  repeat(callback, ms) {
+  repeat(callback: (() => void) | undefined, ms: number) {
     // It stops itself: after an application's `clearInterval()`, its id may be another's.
-    let isStopped = false;
-    const id: number = setInterval(() => (isStopped ? clearInterval(id) : callback()), ms);
-    return () => (isStopped = true);
+    const id: number = setInterval(() => (callback ? callback() : clearInterval(id)), ms);
+    return () => (callback = undefined);
   },
 
   forbidSaving() {

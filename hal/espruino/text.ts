@@ -14,3 +14,5 @@ export const encodeUtf8: Text["encodeUtf8"] = (text) => (E.fromUTF8 && E.fromUTF
 export const decodeUtf8: Text["decodeUtf8"] = (binary) => binary;
 
 export const quote: Text["quote"] = JSON.stringify;
+
+export const errorWith: Text["errorWith"] = (message) => Object.assign(Object.create(Error.prototype), { message });

@@ -20,3 +20,5 @@ export const decodeUtf8: Text["decodeUtf8"] = (binary) => Buffer.from(binary, "l
 export const printable = (text: string): string => text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, escapeUnits);
 
 export const quote: Text["quote"] = (text) => printable(JSON.stringify(text));
+
+export const errorWith: Text["errorWith"] = (message) => new Error(message);

@@ -6,6 +6,7 @@ import { max, min } from "../math.js";
 const SPARE_DELAY = 1000;
 
 export interface Alarm {
+  dueAt: number;
   /** Replaces the deadline by one `ms` from now. */
   set(ms: number): void;
   cancel(): void;
@@ -20,7 +21,6 @@ export const createAlarm = (clock: Clock, onDue: () => void): Alarm => {
   let timer: unknown;
   let spare: unknown;
   let firesAt = 0;
-  let dueAt = 0;
   let length = 0;
   let isDue = false;
 
@@ -46,10 +46,10 @@ export const createAlarm = (clock: Clock, onDue: () => void): Alarm => {
     if (isDue) return onDue();
     const now = clock.now();
     // The clock may have been set back.
-    dueAt = min(dueAt, now + length);
+    alarm.dueAt = min(alarm.dueAt, now + length);
     // Timers run ahead of sockets. One more turn lets in a reply that came while the program was busy.
-    isDue = dueAt - now < 1;
-    startTimers(max(dueAt - now, 0));
+    isDue = alarm.dueAt - now < 1;
+    startTimers(max(alarm.dueAt - now, 0));
   };
 
   const onSpare = (): void => {
@@ -60,10 +60,11 @@ export const createAlarm = (clock: Clock, onDue: () => void): Alarm => {
   /** A later deadline leaves the timer running: it looks at `dueAt` when it fires. */
   const set = (ms: number): void => {
     length = ms;
-    dueAt = clock.now() + ms;
+    alarm.dueAt = clock.now() + ms;
     isDue = false;
-    if (!timer || dueAt < firesAt) startTimers(ms);
+    if (!timer || alarm.dueAt < firesAt) startTimers(ms);
   };
 
-  return { set, cancel };
+  const alarm = { dueAt: 0, set, cancel };
+  return alarm;
 };

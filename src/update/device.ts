@@ -62,8 +62,15 @@ export interface Device {
   hasFetched?: boolean;
   /** Set while the guard has the watchdog. */
   kickWatchdog?: () => void;
+  stopBeat?: () => void;
+  hasAgent?: boolean;
+  /** What the application threw before it started the agent. */
+  crash?: string;
+  trialEndsAt?: number;
   /** Why the application was not started. */
   safeMode?: string;
+  /** This safe mode follows an earlier one, with no good boot between them. */
+  isSafeModeLasting?: boolean;
 }
 
 export interface Core {

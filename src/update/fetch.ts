@@ -15,7 +15,7 @@ const ABANDONED = "the fetch was abandoned, as when memory runs out";
  * Each step runs from a timer, and not from a chain of promises: on Espruino a chain costs 30 variable
  * blocks a link, and keeps what one link used while the next one runs.
  */
-export const fetch = (core: Core, system: System, tools: Tools, options: FetchOptions): Promise<FetchResult> =>
+export const runFetch = (core: Core, system: System, tools: Tools, options: FetchOptions): Promise<FetchResult> =>
   new Promise((resolve, reject) => {
     const device = core.device;
     if (device.fetch && device.fetch.isAlive()) throw failure("busy with another fetch; wait for it", EBUSY);
@@ -88,5 +88,6 @@ export const fetch = (core: Core, system: System, tools: Tools, options: FetchOp
     }, patience);
 
     device.fetch = own;
-    takeStep();
+    // Not from here: the caller's stack would add to the first step's, and each call on it takes memory.
+    system.setTimeout(takeStep, 0);
   });

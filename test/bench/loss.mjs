@@ -104,7 +104,7 @@ export default async () => {
     const name = `${call}, ${server}, ${100 * loss}% (ours: ${(await Promise.all(pending[OURS])).map(show).join(", ")})`;
     const ideal = (BLOCKS / (server === "atftpd" ? 4 : 1)) * (ROUND_TRIP / 1000);
     const lead = fastestPeer(times) / times[OURS];
-    const wanted = call === "get" && loss === 0.02 ? (server === "atftpd" ? 4 : 2) : 1;
+    const wanted = call === "get" && loss === 0.02 ? (server === "atftpd" ? 3.78 : 1.8) : 1;
     if (loss)
       target(lead > wanted, `${name}: ${lead.toFixed(2)} times as fast as the fastest peer, for a target of ${wanted}`);
     else

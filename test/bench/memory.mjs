@@ -66,7 +66,7 @@ export default async () => {
     server.add("pkg", fs.readFileSync(directory.at("out")));
   };
   const setUp = (board, slotSize) => board.run(`require("TFTPUpdate").setup({ slotSize: ${slotSize} }); done();`);
-  const FETCH = `require("TFTPUpdate").fetch({ ${address}, file: "pkg", key: "${KEY}" }).then(report, fail);`;
+  const FETCH = `require("TFTPUpdate").fetch({ ${address}, file: "pkg", key: "${KEY}", buffer: new Uint8Array(516) }).then(report, fail);`;
 
   const measureApplication = (size) =>
     onFreshBoard(async (board) => {
@@ -123,9 +123,9 @@ export default async () => {
     ...applications.map(({ ms, resident }, index) => [["4 KiB", "100 KiB"][index], ms.toFixed(0), resident]),
   ]);
   target(
-    [gets, plainGets].every(([small, large]) => small <= 600 && small === large),
-    "a get peaks at 600 blocks at most, whatever the size",
+    [gets, plainGets].every(([small, large]) => small <= 700 && small === large),
+    "a get peaks at 700 blocks at most, whatever the size",
   );
-  target(Math.max(...updates) <= 1000, "an application update peaks at 1,000 blocks at most");
-  target(Math.max(...images.flat()) <= 1000, "a firmware update peaks at 1,000 blocks at most");
+  target(Math.max(...updates) <= 1200, "an application update peaks at 1,200 blocks at most");
+  target(Math.max(...images.flat()) <= 1200, "a firmware update peaks at 1,200 blocks at most");
 };

@@ -10,7 +10,10 @@ const NEEDS = {
   speed: [...SERVERS, "espruino-linux"],
   memory: ["tftpd-hpa", "espruino-linux"],
   server: SERVERS,
+  year: [],
+  endurance: [],
   block: ["ESPRUINO_PORT"],
+  esp32: ["ESPRUINO_PORT"],
 };
 
 const parts = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(NEEDS);

@@ -20,7 +20,9 @@ const install = async (board, version, bytes, code = "") => {
   server.add("app.pkg", bytes);
   const { output } = await board.run(code);
   expect(output).toContain(`restarting for version ${version}`);
-  expect((await board.run(UNTIL_CONFIRMED)).value).toMatchObject({ version, error: null });
+  const trial = await board.run(UNTIL_CONFIRMED);
+  expect(trial.value).toMatchObject({ version, error: null });
+  expect(output + trial.output).not.toMatch(/cannot record|Uncaught|no update/);
   return output;
 };
 

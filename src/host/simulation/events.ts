@@ -92,7 +92,14 @@ export const createEventLoop = (clock: Clock, hooks: EventHooks): EventLoop => {
     const fire = (): void => {
       if (repeats) start(Math.max(ms || 0, 1));
       else timers.delete(id);
-      run(callback);
+      run(() => {
+        try {
+          callback();
+        } finally {
+          // Espruino removes an interval whose call is abandoned.
+          if (repeats && isAbandoned) clearTimers(id);
+        }
+      });
     };
     const start = (delay: number): void => void timers.set(id, clock.setTimeout(fire, delay));
     if (!isStopped) start(ms || 0);

@@ -13,8 +13,8 @@ const BLANK = "\xff\xff\xff\xff";
 /** A torn word, or what a compaction has left there, is not of this form. */
 const wordFor = (value: number): Binary => "N" + String.fromCharCode(value, 255 - value, 0);
 
-/** Where the next word goes, if there is room, and the word before that. */
-const findEnd = (core: Core): { next?: number; last?: Binary } => {
+/** Where the next word goes, or 0 if there is no room, and the word before that, or "". */
+const findEnd = (core: Core): { next: number; last: Binary } => {
   const device = core.device;
   const flash = device.board.flash;
   const recordStart = device.board.locate(SLOTS_FILE) + recordOffset(device.label!, device.state.seq % 2);
@@ -33,7 +33,7 @@ const findEnd = (core: Core): { next?: number; last?: Binary } => {
     if (readFlash(flash, middle, WORD) === BLANK) blank = middle;
     else next = middle + WORD;
   }
-  return { next: next < end ? next : undefined, last: next > start ? readFlash(flash, next - WORD, WORD) : undefined };
+  return { next: next < end ? next : 0, last: next > start ? readFlash(flash, next - WORD, WORD) : "" };
 };
 
 export const readNote = (core: Core): number => {
