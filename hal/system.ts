@@ -11,6 +11,8 @@ export interface System extends Clock {
   log(message: string): void;
   /** Where a Storage file is mapped in memory, or 0. A compaction changes that under running code. */
   mappedAddress(file: string): number;
+  /** Whether the board is on a Wi-Fi network. */
+  isJoined(): boolean;
   /** Whether memory has run out since the last call. */
   hasRunOutOfMemory(): boolean;
   /** Makes `save()` do nothing but say so. */
@@ -23,7 +25,6 @@ export interface Radio {
   closeConsoles(): void;
   /** Stops the board's own access point, unless that has a password. */
   closeAccessPoint(): void;
-  isJoined(): boolean;
   /** Leaves the network, and joins it. `done` gets the reason for a failure, and may never be called. */
   join(ssid: string, password: string, done: (error: string | null) => void): void;
 }

@@ -15,8 +15,6 @@ export const espruinoRadio: Radio = {
     if (has("Wifi") && require("Wifi").getAPDetails().authMode === "open") require("Wifi").stopAP();
   },
 
-  isJoined: () => require("Wifi").getStatus().station === "connected" && require("Wifi").getIP().ip !== "0.0.0.0",
-
   join(ssid, password, done) {
     // An ESP32 that believes itself joined never answers `connect`.
     require("Wifi").disconnect();

@@ -11,6 +11,7 @@ export const espruinoSystem: System = {
   restart,
   log: console.log,
   mappedAddress: (file) => E.getAddressOf(require("Storage").read(file, 0, 1), true),
+  isJoined: () => require("Wifi").getStatus().station === "connected" && require("Wifi").getIP().ip !== "0.0.0.0",
   hasRunOutOfMemory: () => ("" + E.getErrorFlags()).split(",").includes("MEMORY"),
 
   repeat(callback: (() => void) | undefined, ms: number) {

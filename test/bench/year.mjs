@@ -9,8 +9,9 @@ const BOARDS = 100;
 const HOUR = 3600;
 const DAY = 24 * HOUR;
 const YEAR = 365 * DAY;
-/** Polls that find nothing take most of the run, so they are as rare as the promise of an hour allows. */
-const POLL_SECONDS = 2000;
+const POLL_SECONDS = 900;
+/** Of a stretch in which nothing changes, this much is run and the rest is skipped. In full, the run would take hours. */
+const LONGEST_RUN = 2 * HOUR;
 const START = 'require("TFTPAgent").start();';
 
 /** Confirms, and from its next boot on runs `fault`. */
@@ -36,10 +37,18 @@ const liveOneYear = async (seed, count) => {
   const { board, chip } = assembleBoard(network, { seed, key: KEY, settings: { pollSeconds: POLL_SECONDS } });
   chip.on("print", (line) => line.startsWith("safe mode") && count("boots into safe mode"));
   let version = 0;
+  /** A reset frees all memory, so the boot code itself finds no shortage. */
+  let bootedAt = 0;
+  chip.on("boot", () => (bootedAt = network.clock.now()));
+  let skipped = 0;
+  const pass = (seconds) => {
+    skipped += Math.max(seconds - LONGEST_RUN, 0);
+    return board.run(Math.min(seconds, LONGEST_RUN));
+  };
 
   const outage = (set) => async () => {
     set(false);
-    await board.run(span(7 * DAY));
+    await pass(span(7 * DAY));
     set(true);
   };
   const publish = (name) => {
@@ -55,7 +64,7 @@ const liveOneYear = async (seed, count) => {
     "power cuts in a flash operation": () => (board.flash.cutAt = board.flash.operations + Math.floor(20 * random())),
     async "memory shortages"() {
       const chance = 1 / span(10_000);
-      chip.isOutOfMemory = () => random() < chance;
+      chip.isOutOfMemory = () => network.clock.now() > bootedAt && random() < chance;
       await board.run(span(2 * HOUR));
       chip.isOutOfMemory = undefined;
     },
@@ -63,18 +72,18 @@ const liveOneYear = async (seed, count) => {
       publish(pick(Object.keys(RELEASES).slice(1)));
       await board.run(2 * HOUR);
       await outage(board.setPower)();
-      await board.run(span(DAY));
+      await pass(span(DAY));
     },
   };
 
-  while (network.clock.now() < 1000 * YEAR) {
+  while (network.clock.now() / 1000 + skipped < YEAR) {
     const name = pick(Object.keys(MISHAPS));
     count(name);
     if (random() < 0.5) publish("good");
     await board.run(span(HOUR));
     await MISHAPS[name]();
     publish("good");
-    await board.run(random() * 14 * DAY);
+    await pass(random() * 14 * DAY);
     board.output.splice(0);
   }
   board.flash.cutAt = undefined;

@@ -99,9 +99,10 @@ test("memory runs out at one statement after another of an update, which still a
     field.setPower(false);
     field.flash.bytes.set(start);
     left = statement;
-    field.chip.isOutOfMemory = () => --left === 0;
     field.release(2, START);
     field.setPower(true);
+    // A reset frees all memory, so the boot code itself finds no shortage.
+    field.chip.isOutOfMemory = () => --left === 0;
     // Asking for the status would run statements too.
     await field.run(3 * MINUTE);
     field.chip.isOutOfMemory = undefined;

@@ -55,7 +55,7 @@ test.skipIf(!PORT || !WIFI.ssid || !TOOLS["tftpd-hpa"])(
     };
 
     await see(/no update: .*timed out/);
-    expect(await board.evaluate('require("Wifi").getStatus().mode', PATIENCE)).toBe("sta");
+    expect(await board.evaluate('require("Wifi").getStatus().mode', PATIENCE)).toBe("STA");
     relay.cut(0);
     await see(/hello from a sensor[^]*confirmed version 1/);
 

@@ -5,6 +5,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { makeDirectory, run } from "../support/common.mjs";
 import { ROOT } from "../support/tools.mjs";
 
+const TSC = join(ROOT, "node_modules/typescript/bin/tsc");
 const scratch = makeDirectory();
 const repository = scratch.at("repository");
 // What npm tells its scripts would send a nested npm back to this checkout.
@@ -18,9 +19,11 @@ const must = async (cwd, command, ...args) => {
   return stdout;
 };
 
+const blocksIn = (document) =>
+  [...fs.readFileSync(join(ROOT, document), "utf8").matchAll(/```[jt]s\n([^]*?)```/g)].map(([, code]) => code);
+
 /** The blocks of a document that are programs for Node. */
-const programsIn = (document) =>
-  [...fs.readFileSync(join(ROOT, document), "utf8").matchAll(/```js\n(import [^]*?)```/g)].map(([, code]) => code);
+const programsIn = (document) => blocksIn(document).filter((code) => /^import [^]*"espruino-tftp/.test(code) && !code.includes('"vitest"'));
 
 beforeAll(async () => {
   const files = await must(ROOT, "git", "ls-files", "--cached", "--others", "--exclude-standard");
@@ -52,7 +55,7 @@ afterAll(scratch.remove);
 const SOURCES = {
   "a git URL": async () => `git+file://${repository}`,
   "npm pack": async () => {
-    fs.symlinkSync(join(ROOT, "node_modules"), join(repository, "node_modules"));
+    // As in a fresh clone, nothing is installed there.
     return join(repository, (await must(repository, "npm", "pack", "--silent")).trim().split("\n").at(-1));
   },
 };
@@ -99,13 +102,35 @@ describe.each(Object.keys(SOURCES))("installed from %s", (source) => {
     await must(
       project,
       process.execPath,
-      join(ROOT, "node_modules/typescript/bin/tsc"),
+      TSC,
       "--strict",
       "--noEmit",
       "--module",
       "nodenext",
       "typed.ts",
     );
+  });
+
+  test("the board code in the docs compiles under strict", async () => {
+    const documents = ["README.md", ...fs.readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)];
+    const examples = documents.flatMap((name) => blocksIn(name).filter((code) => /require\("TFTP|from "TFTP/.test(code) && !code.includes("espruino-tftp/")));
+    expect(examples.length).toBeGreaterThan(5);
+    examples.push('// @ts-expect-error\nrequire("TFTPAgent").start({ port: "69" });\n// @ts-expect-error\nrequire("TFTPUpdate").confrim();');
+    fs.mkdirSync(join(project, "board"));
+    examples.forEach((code, index) => write(`board/${index}.ts`, `${code}\nexport {};`));
+    const { compilerOptions } = JSON.parse(fs.readFileSync(join(ROOT, "boards/project/tsconfig.json")));
+    write("board/tsconfig.json", JSON.stringify({ compilerOptions: { ...compilerOptions, skipLibCheck: false } }));
+    await must(project, process.execPath, TSC, "--project", "board");
+  });
+
+  test.runIf(source === "npm pack")("its project can be copied, tested and packed", async () => {
+    const copy = scratch.at("copy");
+    fs.cpSync(join(project, "node_modules/espruino-tftp/boards/project"), copy, { recursive: true });
+    const tarball = fs.readdirSync(repository).find((name) => name.endsWith(".tgz"));
+    await must(copy, "npm", "install", "--prefer-offline", "--save-dev", join(repository, tarball));
+    await must(copy, "npm", "test");
+    await must(copy, "npm", "run", "keygen");
+    expect(await must(copy, "npm", "run", "pack", "--", "--version", 1)).toContain("version 1");
   });
 
   test.each(["README.md", "docs/api.md", "docs/hal.md", "docs/packets.md", "docs/server.md", "docs/testing.md"])(

@@ -10,16 +10,23 @@ const UNANSWERED_SENDS = 3;
 /** A repeated request draws the first reply again, but no more often than this, in milliseconds. */
 const REPEAT_INTERVAL = 500;
 
+/** A round that lasts this share of the client's time-out has had a loss. */
+const LOSSY_SHARE = 0.8;
+
 export interface Greeting {
   isAnswered(): boolean;
   /** The client has sent its request again. */
   repeat(): void;
+  /** A round has ended in progress, after `ms` milliseconds. */
+  noteRound(ms: number): void;
 }
 
 /** Sends the first reply of `service`, and hands `link` over to it at the client's answer. */
 export const greet = (link: Link, clock: Clock, agreement: Agreement, { machine, hasOptions }: Service): Greeting => {
   const leastWait = hasOptions ? 0 : WARY_WAIT;
   let isAnswered = false;
+  let roundTrip = 0;
+  let isWaitFixed = true;
   let sends = 1;
   let sentAt = clock.now();
 
@@ -36,8 +43,8 @@ export const greet = (link: Link, clock: Clock, agreement: Agreement, { machine,
       },
       onPacket(packet) {
         isAnswered = true;
-        const pace = { timeout: agreement.wait, leastWait, roundTrip: clock.now() - sentAt };
-        link.follow(machine, pace, agreement.windowSize);
+        roundTrip = clock.now() - sentAt;
+        link.follow(machine, { timeout: agreement.wait, leastWait, roundTrip }, agreement.windowSize);
         machine.onPacket(packet);
       },
     },
@@ -48,6 +55,13 @@ export const greet = (link: Link, clock: Clock, agreement: Agreement, { machine,
 
   return {
     isAnswered: () => isAnswered,
+    // U-Boot asks for 5 seconds, and gives up at the eleventh time-out of a transfer, whatever progress lay
+    // between. So once the link has lost something, we resend before such a client's timer runs out.
+    noteRound(ms) {
+      if (!isAnswered || !isWaitFixed || !agreement.mayHurry || ms < LOSSY_SHARE * agreement.wait!) return;
+      isWaitFixed = false;
+      link.follow(machine, { leastWait, roundTrip }, agreement.windowSize);
+    },
     repeat() {
       if (!isAnswered && clock.now() - sentAt >= Math.max(REPEAT_INTERVAL, leastWait)) link.run(resend);
     },

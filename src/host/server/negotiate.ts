@@ -15,6 +15,9 @@ const RANGES = {
   utimeout: [10_000, MAX_TIMEOUT * 1_000_000],
 } as const;
 
+/** In seconds. A client that asks for more than this may need it for itself, as to erase flash. */
+const LONGEST_HURRIED = 10;
+
 export type Granted = Partial<Record<keyof typeof RANGES, number>>;
 
 export interface Agreement extends Terms {
@@ -22,6 +25,8 @@ export interface Agreement extends Terms {
   granted: Granted;
   /** The fixed wait in milliseconds, if there is one. */
   wait?: number;
+  /** Whether that wait may give way to the adaptive one, once there has been a loss. */
+  mayHurry: boolean;
   /** The wait until the client first answers. */
   firstWait?: number;
 }
@@ -58,6 +63,7 @@ export const negotiate = ({ type, mode, options }: RequestFields, settings: Sett
     windowSize: granted.windowsize ?? 1,
     fileSize,
     wait,
+    mayHurry: !precise && isCount(granted.timeout, 1, LONGEST_HURRIED),
     firstWait: precise ?? wait,
   };
 };

@@ -76,6 +76,7 @@ export const createSession = (
   const link = createLink(hal, {
     linger: Math.max(2 * (agreement.wait ?? 0), LINGER_TIME),
     onProgress(acknowledged) {
+      if (acknowledged > 0) greeting?.noteRound(hal.now() - progressAt);
       bytes = acknowledged;
       progressAt = hal.now();
     },
