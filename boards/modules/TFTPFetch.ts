@@ -25,4 +25,5 @@ const tools: Tools = {
   canTakeLargeBlocks: () => /^ESP32|^LINUX/.test(process.env.BOARD) && process.memory().free > ROOM_FOR_LARGE_BLOCKS,
 };
 
-export const fetch = (options: FetchOptions): Promise<FetchResult> => runFetch(require("TFTPBoot"), system, tools, options);
+export const fetch = (options: FetchOptions): Promise<FetchResult> =>
+  runFetch(require("TFTPBoot"), system, tools, options);

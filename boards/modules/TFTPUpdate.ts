@@ -16,7 +16,8 @@ export const setup = (options: SetupOptions): void =>
   (system.borrow("TFTPInstall") as { setup: typeof setUpWith }).setup(core, options);
 
 /** Stages the package on the server, if it is genuine and newer. */
-export const fetch = (options: FetchOptions): Promise<FetchResult> => (system.borrow("TFTPFetch") as typeof Fetching).fetch(options);
+export const fetch = (options: FetchOptions): Promise<FetchResult> =>
+  (system.borrow("TFTPFetch") as typeof Fetching).fetch(options);
 
 /** Keeps the application that is on trial. */
 export const confirm = (): void => updater.confirm(core);

@@ -69,7 +69,13 @@ export default async () => {
   root.remove();
 
   printTable("The server, once idle again", [["Requests", "Descriptors", "Resident MiB"], ...rows]);
-  target(rows.every(([, descriptors]) => descriptors === rows[0][1]), "descriptors are flat");
+  target(
+    rows.every(([, descriptors]) => descriptors === rows[0][1]),
+    "descriptors are flat",
+  );
   target(rows.at(-1)[2] <= 1.2 * rows[1][2], "memory after the last round is within a fifth of that after the first");
-  target(code === 0 && files.length === 2, `it ends on SIGTERM, and leaves no partial file (${unanswered} requests went unanswered)`);
+  target(
+    code === 0 && files.length === 2,
+    `it ends on SIGTERM, and leaves no partial file (${unanswered} requests went unanswered)`,
+  );
 };

@@ -91,7 +91,7 @@ export default async () => {
   await board.console.expect(/confirmed version 3/, 600_000);
   await board.reboot();
   const [idle, total] = await measure(
-    'setTimeout(function () { var m = process.memory(); done([m.usage, m.total]); }, 3000);',
+    "setTimeout(function () { var m = process.memory(); done([m.usage, m.total]); }, 3000);",
   );
   const [loader] = await measure(
     'clearInterval(); Modules.removeAllCached(); var t = getTime(); require("TFTPBoot").boot(); done(getTime() - t);',
@@ -120,7 +120,13 @@ export default async () => {
     ["The loader and the guard at boot, with 56 KiB", `${(1000 * loader).toFixed(0)} ms`],
     ["Variable blocks in use under the idle agent", `${idle} of ${total}`],
   ]);
-  target(firmware <= 2 * bareFirmware, `firmware takes ${(firmware / bareFirmware).toFixed(2)} times the bare loop, for a target of 2`);
-  target(application <= 2 * bareApplication, `an application takes ${(application / bareApplication).toFixed(2)} times, for a target of 2`);
+  target(
+    firmware <= 2 * bareFirmware,
+    `firmware takes ${(firmware / bareFirmware).toFixed(2)} times the bare loop, for a target of 2`,
+  );
+  target(
+    application <= 2 * bareApplication,
+    `an application takes ${(application / bareApplication).toFixed(2)} times, for a target of 2`,
+  );
   target(longest <= 0.25, "no step of a signed fetch blocks for more than 250 ms");
 };

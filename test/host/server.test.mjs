@@ -256,11 +256,14 @@ test("a last block that comes again after 5 and after 15 seconds is acknowledged
   }
 });
 
-test.each([1, 4])("with a window of %i, a client's time-out is waited out only for the first loss", async (windowsize) => {
-  const { client } = open();
-  await client.request(rrq("f", { timeout: 5, windowsize, blksize: 8 }));
-  await client.say(ack(0));
-  expect([await client.heard(4900), (await client.heard(200)).length]).toEqual([[], windowsize]);
-  await client.say(ack(windowsize));
-  expect((await client.heard(100)).length).toBeGreaterThanOrEqual(windowsize);
-});
+test.each([1, 4])(
+  "with a window of %i, a client's time-out is waited out only for the first loss",
+  async (windowsize) => {
+    const { client } = open();
+    await client.request(rrq("f", { timeout: 5, windowsize, blksize: 8 }));
+    await client.say(ack(0));
+    expect([await client.heard(4900), (await client.heard(200)).length]).toEqual([[], windowsize]);
+    await client.say(ack(windowsize));
+    expect((await client.heard(100)).length).toBeGreaterThanOrEqual(windowsize);
+  },
+);

@@ -11,7 +11,7 @@ afterAll(here.remove);
 fs.writeFileSync(here.at("key"), KEY);
 fs.writeFileSync(here.at("app.js"), "confirm();");
 
-const packing = (app, key, ...more) => ["pack", app, "--version", 1, "--key-file", key, "-o", "/dev/null", ...more];
+const packing = (app, key, ...more) => ["pack", app, "--version", 1, "--key-file", key, "-o", "out", ...more];
 const COMMANDS = {
   config: (name) => ["serve", "--config", name, "--check"],
   key: (name) => packing("app.js", name),

@@ -23,7 +23,8 @@ const blocksIn = (document) =>
   [...fs.readFileSync(join(ROOT, document), "utf8").matchAll(/```[jt]s\n([^]*?)```/g)].map(([, code]) => code);
 
 /** The blocks of a document that are programs for Node. */
-const programsIn = (document) => blocksIn(document).filter((code) => /^import [^]*"espruino-tftp/.test(code) && !code.includes('"vitest"'));
+const programsIn = (document) =>
+  blocksIn(document).filter((code) => /^import [^]*"espruino-tftp/.test(code) && !code.includes('"vitest"'));
 
 beforeAll(async () => {
   const files = await must(ROOT, "git", "ls-files", "--cached", "--others", "--exclude-standard");
@@ -99,23 +100,18 @@ describe.each(Object.keys(SOURCES))("installed from %s", (source) => {
       // @ts-expect-error
       createClient({ host: 1 });`,
     );
-    await must(
-      project,
-      process.execPath,
-      TSC,
-      "--strict",
-      "--noEmit",
-      "--module",
-      "nodenext",
-      "typed.ts",
-    );
+    await must(project, process.execPath, TSC, "--strict", "--noEmit", "--module", "nodenext", "typed.ts");
   });
 
   test("the board code in the docs compiles under strict", async () => {
     const documents = ["README.md", ...fs.readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)];
-    const examples = documents.flatMap((name) => blocksIn(name).filter((code) => /require\("TFTP|from "TFTP/.test(code) && !code.includes("espruino-tftp/")));
+    const examples = documents.flatMap((name) =>
+      blocksIn(name).filter((code) => /require\("TFTP|from "TFTP/.test(code) && !code.includes("espruino-tftp/")),
+    );
     expect(examples.length).toBeGreaterThan(5);
-    examples.push('// @ts-expect-error\nrequire("TFTPAgent").start({ port: "69" });\n// @ts-expect-error\nrequire("TFTPUpdate").confrim();');
+    examples.push(
+      '// @ts-expect-error\nrequire("TFTPAgent").start({ port: "69" });\n// @ts-expect-error\nrequire("TFTPUpdate").confrim();',
+    );
     fs.mkdirSync(join(project, "board"));
     examples.forEach((code, index) => write(`board/${index}.ts`, `${code}\nexport {};`));
     const { compilerOptions } = JSON.parse(fs.readFileSync(join(ROOT, "boards/project/tsconfig.json")));

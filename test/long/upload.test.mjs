@@ -3,7 +3,7 @@ import { once } from "node:events";
 import fs from "node:fs";
 import { createServer } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { cli, freePort, launch, LOOPBACK, makeDirectory, until } from "../support/common.mjs";
+import { cli, freePort, launch, LOOPBACK, makeDirectory } from "../support/common.mjs";
 import { builtModules, createInterpreter } from "../support/interpreter.mjs";
 import { KEY } from "../support/packages.mjs";
 import { ESPRUINO } from "../support/tools.mjs";
@@ -38,10 +38,8 @@ describe.skipIf(!ESPRUINO)("a board", () => {
   /** `prepare` runs in an earlier boot. `tamper` may change what is sent to the board. */
   const connect = async (prepare = "", tamper = (text) => text) => {
     const board = await createInterpreter({});
-    let program = board.start(`var S = require("Storage"); S.write("notes", "mine"); ${prepare};`);
-    await (prepare.includes("save()")
-      ? until(() => program.stdout.includes("Loading")).then(() => program.stop())
-      : program.exited);
+    await board.run(`var S = require("Storage"); S.write("notes", "mine"); ${prepare};`);
+    let program;
     const cable = createServer((socket) => {
       program = launch(ESPRUINO, [], { cwd: board.folder });
       program.child.stdout.pipe(socket).on("error", () => {});
@@ -87,12 +85,16 @@ describe.skipIf(!ESPRUINO)("a board", () => {
   });
 
   test.each([
-    ["with a saved image", "setInterval(function () {}, 50); save()"],
+    [
+      "with a saved image",
+      'setInterval(function () { if (!require("fs").statSync("saved")) quit(require("fs").writeFile("saved", "1")); }, 50); Modules.removeAllCached(); save()',
+    ],
     ["that hangs at boot", 'S.write(".bootcde", "for (;;);")'],
     ["with slots", 'S.write("TFTPSlots", "old"); S.write(".bootrst", "setInterval(print, 20)")'],
   ])("%s starts over", async (_name, prepare) => {
     const board = await connect(prepare);
-    expect(await board.send(["--app", "a.js"], { "a.js": "var a;" })).toMatchObject({ code: 0 });
+    expect(board.flash().includes(".varimg")).toBe(prepare.includes("save()"));
+    expect(await board.send(["--app", "a.js"], { "a.js": "var a;" })).toMatchObject({ stderr: "" });
     expect(Object.keys(await board.files())).toEqual(["notes", "TFTP", "TFTPStore", "settings.json", ".bootcde"]);
   });
 

@@ -36,9 +36,7 @@ describe.each([1, 100])("for %i events in a row", (events) => {
 
     chip.powerOn();
     for (let first = 0; ; first++) {
-      chip.evaluate(
-        `var got, outcome, client = require("TFTP").createClient({ host: "${SERVER_ADDRESS}" });`,
-      );
+      chip.evaluate(`var got, outcome, client = require("TFTP").createClient({ host: "${SERVER_ADDRESS}" });`);
       files.delete("up");
       // Two packets are lost, so that the timer has work to do.
       let packets = 0;

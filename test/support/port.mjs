@@ -6,7 +6,8 @@ import { builtModules, outcomeOf, PRELUDE } from "./interpreter.mjs";
 import { PORT } from "./tools.mjs";
 
 const PATIENCE = 170_000;
-const BANNER = /espruino\.com\s+\dv\d+/;
+/** With boot code, Espruino prints no banner. An ESP32 still shows its reset, and then the prompt. */
+const BANNER = /espruino\.com\s+\dv\d+|rst:0x\w+ \([^]*>/;
 const { ESPRUINO_WIFI, ESPRUINO_WIFI_PASSWORD = "", ESPRUINO_HOST = LISTEN, ESPRUINO_HOSTNAME } = process.env;
 
 /** How the board reaches this computer's test servers. */

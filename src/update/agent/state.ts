@@ -25,7 +25,8 @@ export interface Join {
 
 export type Step = (agent: AgentState, radio: Radio, subject: unknown, value: unknown) => unknown;
 
-export type StepName = "begin" | "startCheck" | "onDue" | "connect" | "onJoined" | "onFetched" | "onFetchFailed" | "onBeat" | "putOffTrial";
+export type StepName =
+  "begin" | "startCheck" | "onDue" | "connect" | "onJoined" | "onFetched" | "onFetchFailed" | "onBeat" | "putOffTrial";
 
 export interface AgentState {
   core: Core;
