@@ -1,7 +1,7 @@
 // Updates of the application, in two slots.
 import { demandRoom } from "../store/capacity.js";
 import type { State } from "./device.js";
-import { CHUNK_SIZE, createDigestChecker } from "./digest.js";
+import { READ_SIZE, createDigestChecker } from "./digest.js";
 import { slotOffset, SLOTS_FILE } from "./layout.js";
 import { demandNoTrial, eachChunk, type Installer } from "./target.js";
 
@@ -39,7 +39,7 @@ export const activate: Installer["activate"] = (job) => {
   const read = (): string => board.storage.read(SLOTS_FILE, slotOffset(device.label!, slot), size)!;
   const code = read();
   const crc = board.system.CRC32(code);
-  return eachChunk(job, size, CHUNK_SIZE, (offset, length) =>
+  return eachChunk(job, size, READ_SIZE, (offset, length) =>
     checkDigest(code.substr(offset, length), offset + length === size),
   ).then(() => {
     job.pulse();

@@ -7,6 +7,9 @@ import { EBADMSG } from "./package.js";
 /** Espruino hashes only what is in RAM at once, so the digest is a chain of hashes over chunks of this size. */
 export const CHUNK_SIZE = 512;
 
+/** How much is read from flash at a time to be checked. Each call costs a board as much as a hash. */
+export const READ_SIZE = 4 * CHUNK_SIZE;
+
 /** Takes the contents in pieces of any size, and after the last returns their digest. */
 export const createDigester = (sha256: Sha256): ((bytes: Binary, isLast?: boolean) => Binary) => {
   /** The digest so far, and then as much of the next chunk as has come. */

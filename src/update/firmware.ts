@@ -4,7 +4,7 @@ import { failure } from "../errors.js";
 import { demandRoom } from "../store/capacity.js";
 import { type FlashWriter, readFlash } from "../store/flash-writer.js";
 import type { Core } from "./device.js";
-import { CHUNK_SIZE, createDigestChecker } from "./digest.js";
+import { CHUNK_SIZE, createDigestChecker, READ_SIZE } from "./digest.js";
 import { chipIdOf, createImageChecker, demandImageHeader, IMAGE_HEADER_SIZE, IMAGE_MAGIC } from "./image.js";
 import { deselectSlot, FACTORY, selectedSlot, selectSlot, type Table } from "./otadata.js";
 import { contentsOffset, HEADER_SIZE } from "./package.js";
@@ -138,7 +138,7 @@ const activateSlot = (job: Job, table: Table): Promise<FetchResult> => {
   const address = table.slots[table.target].address;
   const size = job.header.size;
   const check = createContentsChecker(job, table);
-  return eachChunk(job, size, CHUNK_SIZE, (offset, length) =>
+  return eachChunk(job, size, READ_SIZE, (offset, length) =>
     check(readFlash(flash, address + offset, length), offset + length === size),
   ).then(() => {
     job.pulse();

@@ -12,7 +12,7 @@ const server = useServer("tftpd-hpa");
 const { fetchCode, prepare } = updatingFrom(server);
 
 describe.for(BOARDS)("on $name", ({ isPresent, isPort, create }) => {
-  // These read the flash from outside, and count boots. test/board/life.test.mjs updates a board behind a port.
+  // These read the flash from outside, and count boots. test/long/life.test.mjs updates a board behind a port.
   const it = test.skipIf(!isPresent || isPort);
 
   it("an update is staged, tried, confirmed and kept", async () => {
