@@ -55,10 +55,7 @@ test.for(BOARDS)("Espruino's, on $name", async ({ isPresent, create }, { skip })
   skip(!isPresent, "no espruino-linux");
   const peer = await realPeer(LISTEN);
   const adapter = ts
-    .transpile(
-      (source("hal/espruino/timers.ts") + source("hal/espruino/udp.ts")).replace(/^(import .*|export )/gm, ""),
-      { target: "ES2020" },
-    )
+    .transpile(source("hal/espruino/udp.ts").replace(/^(import .*|export )/gm, ""), { target: "ES2020" })
     .replace("export {};", "");
   const { value } = await (
     await create()
