@@ -37,8 +37,6 @@ declare function setInterval(callback: () => void, ms: number): number;
 
 declare const console: { log(...values: unknown[]): void };
 
-declare const global: Record<string, unknown>;
-
 declare const ESP32: { reboot(): void; deepSleep(microseconds: number): void; getState(): { BLE: boolean } };
 
 declare const process: {
@@ -57,31 +55,3 @@ declare namespace E {
   function toString(data: unknown): string;
   function enableWatchdog(seconds: number, automatic: boolean): void;
 }
-
-/** An ESP32's pins. */
-declare const D0: Pin,
-  D1: Pin,
-  D2: Pin,
-  D3: Pin,
-  D4: Pin,
-  D5: Pin,
-  D12: Pin,
-  D13: Pin,
-  D14: Pin,
-  D15: Pin,
-  D16: Pin,
-  D17: Pin,
-  D18: Pin,
-  D19: Pin,
-  D21: Pin,
-  D22: Pin,
-  D23: Pin,
-  D25: Pin,
-  D26: Pin,
-  D27: Pin,
-  D32: Pin,
-  D33: Pin,
-  D34: Pin,
-  D35: Pin,
-  D36: Pin,
-  D39: Pin;

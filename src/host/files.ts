@@ -31,7 +31,10 @@ const syncDirectory = (path: string): void => {
 /** The names under which unfinished files are kept. */
 export const PARTIAL_NAME = /^\.tftp-[0-9a-f]{16}\.part$/;
 
-/** Writes to a hidden file beside `path`, and has `publish` move it there once it is whole and on disk. */
+/**
+ * Writes to a hidden file beside `path`, and has `publish` move it there once it is whole and on disk.
+ * @internal
+ */
 export const createFileSink = (path: string, publish: (partial: Buffer) => void): Sink => {
   let file: { descriptor: number; partial: Buffer; syncing?: boolean } | undefined;
   let batch: Buffer[] = [];

@@ -91,7 +91,9 @@ describe.each(Object.keys(SOURCES))("installed from %s", (source) => {
       import { createClient, TFTP_EVT_DATA } from "espruino-tftp";
       import { decode, Opcode } from "espruino-tftp/packet";
       import { createServer, directory } from "espruino-tftp/server";
-      import { createSimulation } from "espruino-tftp/sim";
+      import { pack } from "espruino-tftp/release";
+      import { createBoard, createSimulation } from "espruino-tftp/sim";
+      export const verdict = pack({ source: "1", version: 1, key: "" }).then(createBoard().tryRelease);
       const { host, hal } = createSimulation();
       export const size: Promise<number> = createClient({ host, hal, callback: (e) => e.type === TFTP_EVT_DATA && e.data.length }).get("f");
       const decoded = decode(new Uint8Array());

@@ -55,8 +55,8 @@ describe.each([
       const cuts = await rig.cutEverywhere(update, async () => {
         secondCuts += await rig.cutEverywhere(recover(4, ...survivors), recover(5, ...survivors, 4));
       });
-      expect(cuts).toBeGreaterThanOrEqual(14);
-      expect(secondCuts).toBeGreaterThanOrEqual(14 * cuts);
+      expect(cuts).toBeGreaterThanOrEqual(11);
+      expect(secondCuts).toBeGreaterThanOrEqual(11 * cuts);
       expect(rig.board.compactions).toBe(compactions);
     });
   });

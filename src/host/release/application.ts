@@ -17,6 +17,7 @@ export interface BuildOptions {
   warn?: (message: string) => void;
 }
 
+/** @internal */
 export interface Application {
   /** UTF-8 with LF, so that one source gives one package on every system. */
   bytes: Buffer;
@@ -32,7 +33,10 @@ const minified = async (code: string): Promise<string> => {
   return (await transform(code, { ...DIALECT, minify: true, legalComments: "none" })).code;
 };
 
-/** `name` is the entry file's path, and `bytes` are its contents. */
+/**
+ * `name` is the entry file's path, and `bytes` are its contents.
+ * @internal
+ */
 export const buildApplication = async (bytes: Buffer, name: string, options: BuildOptions): Promise<Application> => {
   const { external = [], force = false, warn = () => {} } = options;
   const ours = boardModuleNames();

@@ -84,7 +84,10 @@ const storedStatus = (chip: Chip): Status => {
   return statusOf({ device } as Core, () => ({ version: 0, staged: null }));
 };
 
-/** A board on `network`, and the chip inside it. `builtModules` are those in its Storage. */
+/**
+ * A board on `network`, and the chip inside it. `builtModules` are those in its Storage.
+ * @internal
+ */
 export const assembleBoard = (
   network: Network,
   options: Omit<BoardOptions, keyof Conditions>,

@@ -23,7 +23,10 @@ interface Subject {
   setPower(isOn: boolean): void;
 }
 
-/** The successor is the same application with the next version, signed with `nextKey`. */
+/**
+ * The successor is the same application with the next version, signed with `nextKey`.
+ * @internal
+ */
 export const rehearse = async (board: Subject, release: Buffer, nextKey: string): Promise<Verdict> => {
   const { kind, version, contents } = unseal(release, "the release");
   demand(kind === APPLICATION, "release: firmware cannot be run in the simulation");
