@@ -12,9 +12,10 @@ export type FlashWriter = (bytes: Binary, isLast?: boolean) => void;
 
 /**
  * Writes from `address` on, and reads back what it wrote. It erases every page that the bytes touch,
- * whole: the caller answers for what else those pages hold.
+ * whole: the caller answers for what else those pages hold. Pass `isCheckedLater` only if all is read from flash
+ * and checked afterwards: beside a transfer, a board may have no unbroken memory for a quick read.
  */
-export const createFlashWriter = (flash: Flash, address: number): FlashWriter => {
+export const createFlashWriter = (flash: Flash, address: number, isCheckedLater?: boolean): FlashWriter => {
   let erasedTo = address;
   let carry = "";
   return (bytes, isLast) => {
@@ -33,7 +34,7 @@ export const createFlashWriter = (flash: Flash, address: number): FlashWriter =>
       erasedTo = page.addr + page.length;
     }
     flash.write(bytes, address);
-    if (readFlash(flash, address, length) !== bytes) {
+    if (!isCheckedLater && readFlash(flash, address, length) !== bytes) {
       throw failure("flash at 0x" + address.toString(16) + " does not hold what was written");
     }
     address += length;

@@ -25,7 +25,7 @@ export const prepare: Installer["prepare"] = (job) => {
   const state = device.state;
   // No record may point at a slot that is being written. A download that is tried again wears no record.
   if (state.staged || state.previous) core.save(device, { staged: undefined, previous: undefined, tried: false });
-  return core.writerAt(device.board, slotOffset(device.label!, spareSlot(state)));
+  return core.writerAt(device.board, slotOffset(device.label!, spareSlot(state)), true);
 };
 
 export const activate: Installer["activate"] = (job) => {

@@ -80,7 +80,7 @@ export interface Core {
   /** Makes `changes` all at once, or throws and makes none. */
   save(device: Device, changes: Partial<State>): void;
   /** A writer for the region at `offset` of the slots. */
-  writerAt(board: Board, offset: number): FlashWriter;
+  writerAt(board: Board, offset: number, isCheckedLater?: boolean): FlashWriter;
   createFlashWriter: typeof createFlashWriter;
 }
 

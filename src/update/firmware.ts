@@ -110,7 +110,7 @@ export const prepare: Installer["prepare"] = (job) => {
 
   deselectSlot(core, table, table.target);
   noteVersion(core, table, 0, core.device.state.restart);
-  return core.createFlashWriter(core.device.board.flash, table.slots[table.target].address);
+  return core.createFlashWriter(core.device.board.flash, table.slots[table.target].address, true);
 };
 
 const activateFactory = (job: Job, table: Table): Promise<FetchResult> => {

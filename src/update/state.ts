@@ -23,9 +23,9 @@ export const load: Core["load"] = (device) => {
 };
 
 /** It stops if the file moves, when the address would be another file's. */
-export const writerAt: Core["writerAt"] = (board, offset) => {
+export const writerAt: Core["writerAt"] = (board, offset, isCheckedLater) => {
   const address = board.locate(SLOTS_FILE);
-  const write = createFlashWriter(board.flash, address + offset);
+  const write = createFlashWriter(board.flash, address + offset, isCheckedLater);
   return (bytes, isLast) => {
     if (board.locate(SLOTS_FILE, address) !== address) throw failure("Storage was compacted during the update");
     write(bytes, isLast);

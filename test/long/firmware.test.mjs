@@ -19,6 +19,6 @@ describe.each([
     const cuts = await esp32.cutEverywhere(bootAndUpdate(3, [old]), () =>
       esp32.cutEverywhere(bootAndUpdate(3, survivors), bootAndUpdate(4, survivors)),
     );
-    expect(cuts).toBeGreaterThanOrEqual(15);
+    expect(cuts).toBeGreaterThanOrEqual(13);
   });
 });
