@@ -22,7 +22,8 @@ const METER = `
 const METERED_UPDATER = `
   var flash = require("Flash"), crypto = require("crypto"), hash = crypto.SHA256;
   var metered = {
-    getPage: flash.getPage, erasePage: flash.erasePage, write: flash.write,
+    getPage: flash.getPage, erasePage: flash.erasePage,
+    write: function (data, at) { sample(); flash.write(data, at); },
     read: function (length, at) { var bytes = flash.read(length, at); sample(); return bytes; }
   };
   var meteredCrypto = { SHA256: function (data) { sample(); return hash(data); } };
