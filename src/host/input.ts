@@ -81,3 +81,7 @@ export const decodeText = (bytes: Uint8Array, name: string): string => {
 };
 
 export const readText = (path: string, limit: number): string => decodeText(readBytes(path, limit), path);
+
+/** Source code has LF line ends, so that one source gives one package on every system. */
+export const decodeSource = (bytes: Uint8Array, name: string): string =>
+  decodeText(bytes, name).replace(/\r\n?/g, "\n");

@@ -1,5 +1,5 @@
 // From the user's files to the one checked script that a board runs.
-import { decodeText, InputError } from "../input.js";
+import { decodeSource, InputError } from "../input.js";
 import { boardModuleNames } from "../paths.js";
 import { checkDialect, createLocator, readProgram } from "./dialect/index.js";
 import { type Located, reportFindings } from "./findings.js";
@@ -42,7 +42,7 @@ export const buildApplication = async (bytes: Buffer, name: string, options: Bui
   const ours = boardModuleNames();
   const isOnBoard = (module: string): boolean =>
     isBuiltIn(module) || ours.includes(module) || external.includes(module);
-  const text = decodeText(bytes, name).replace(/\r\n?/g, "\n");
+  const text = decodeSource(bytes, name);
   if (!text.trim()) throw new InputError(`${name} is empty`);
 
   const bundled = options.bundle ? await (await import("./bundle.js")).bundle(name, isOnBoard) : undefined;

@@ -2,7 +2,7 @@
 import { existsSync, statSync } from "node:fs";
 import { dirname, extname, join, resolve } from "node:path";
 import { transform, type TransformFailure } from "esbuild";
-import { InputError, LIMITS, readText } from "../input.js";
+import { decodeSource, InputError, LIMITS, readBytes } from "../input.js";
 import { parseJson } from "../json.js";
 import type { Located } from "./findings.js";
 
@@ -46,11 +46,9 @@ export const findFile = (name: string, importer: string, entry: string): string 
     .find(Boolean);
 };
 
-export const readSourceText = (path: string): string => readText(path, LIMITS.application).replace(/\r\n?/g, "\n");
-
 /** Any file that is no script and no JSON is text. Mistakes in TypeScript go to `findings`. */
 export const readSource = async (path: string, name: string, findings: Located[]): Promise<Source> => {
-  const text = readSourceText(name);
+  const text = decodeSource(readBytes(name, LIMITS.application), name);
   const ending = extname(path).toLowerCase();
   if (SCRIPTS.includes(ending) || !ending) return { code: text };
   if (!TYPESCRIPT.includes(ending)) {

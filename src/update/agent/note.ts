@@ -36,12 +36,12 @@ const findEnd = (core: Core): { next: number; last: Binary } => {
   return { next: next < end ? next : 0, last: next > start ? readFlash(flash, next - WORD, WORD) : "" };
 };
 
-export const readNote = (core: Core): number => {
+/** Brings `state.note` up to date. */
+export const readNote = (core: Core): void => {
   const state = core.device.state;
   const last = findEnd(core).last;
   // Kept in the state, the value goes with any record that is written later in this boot.
   if (last && last === wordFor(last.charCodeAt(1))) state.note = last.charCodeAt(1);
-  return state.note || 0;
 };
 
 export const writeNote = (core: Core, value: number): void => {
