@@ -10,8 +10,8 @@ import { createDispatcher } from "./dispatcher.js";
 import { createPlainPort, createSharedPort } from "./port.js";
 import type { Server, ServerOptions } from "./types.js";
 
-/** In milliseconds. */
-const RESCAN_INTERVAL = 1000;
+/** In milliseconds. It bounds the cost of a flood, and a request to a newer address than that gets a wrong sender. */
+const RESCAN_INTERVAL = 50;
 
 const REMEDIES: Record<string, string> = {
   EADDRINUSE: "stop the program that has it (`ss -ulpn` names it), or choose another port",
