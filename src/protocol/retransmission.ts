@@ -23,66 +23,67 @@ const MARGIN = 10;
 export interface Pace extends Timing {
   /** The adaptive wait is never shorter. */
   leastWait: number;
-  /** The first estimate of a round. */
+  /** The estimate of a round. */
   roundTrip: number;
 }
 
-export interface Retransmission {
+/** Only this file writes to it. Patience is a sum of waits and no deadline, so setting the clock ends nothing. */
+export interface Retransmission extends Pace {
   /** How long to wait for the peer from now on. */
   wait: number;
-  /** A round has ended in progress, and the next begins. */
-  onProgress(now: number): void;
-  /** The wait has run out. Returns whether to send again, or else to give up. */
-  onSilence(): boolean;
+  roundStart: number;
+  /** In this round. */
+  resends: number;
+  waited: number;
+  /** How many rounds in a row have had a resend. */
+  troubledRounds: number;
 }
 
-/** Patience is a sum of waits and not a deadline, so setting the clock cannot end a transfer. */
-export const createRetransmission = (pace: Pace, startedAt: number): Retransmission => {
-  let roundTime = pace.roundTrip;
-  let roundStart = startedAt;
-  /** In this round. */
-  let resends = 0;
-  let waited = 0;
-  let isLastWait = false;
-  /** How many rounds in a row have had a resend. */
-  let troubledRounds = 0;
+const isLastWait = (timing: Retransmission): boolean =>
+  timing.retries == null ? timing.waited + timing.wait > PATIENCE - HUSH : timing.resends >= timing.retries;
 
-  const setWait = (adaptive: number): void => {
-    const wait = pace.timeout || adaptive;
-    const hasCount = pace.retries != null;
-    isLastWait = hasCount ? resends >= pace.retries! : waited + wait > PATIENCE - HUSH;
-    const lastWait = hasCount ? pace.timeout || HUSH : max(PATIENCE - waited, wait);
-    self.wait = isLastWait ? lastWait : wait;
-  };
+/** The last wait is a hush, or as much of one as the patience has left. */
+const setWait = (timing: Retransmission, adaptive: number): void => {
+  timing.wait = timing.timeout || adaptive;
+  if (!isLastWait(timing)) return;
+  timing.wait = timing.retries == null ? max(PATIENCE - timing.waited, timing.wait) : timing.timeout || HUSH;
+};
 
-  const expectRoundOf = (time: number): void => setWait(min(max(time * HEADROOM + MARGIN, pace.leastWait), MAX_WAIT));
+const expectRoundOf = (timing: Retransmission, time: number): void => {
+  timing.wait = min(max(time * HEADROOM + MARGIN, timing.leastWait), MAX_WAIT);
+  // Unless the caller has set the timing, a round's first wait is neither fixed nor the last.
+  if (timing.timeout || timing.retries === 0) setWait(timing, timing.wait);
+};
 
-  const self: Retransmission = {
-    wait: 0,
+export const createRetransmission = (pace: Pace, now: number): Retransmission => {
+  const timing = Object.assign({ wait: 0, roundStart: now, resends: 0, waited: 0, troubledRounds: 0 }, pace);
+  expectRoundOf(timing, timing.roundTrip);
+  return timing;
+};
 
-    onProgress(now) {
-      const took = min(now - roundStart, MAX_WAIT);
-      // Karn's rule: after a resend nobody knows which copy was answered, so that round measures nothing.
-      if (resends === 0) roundTime = max(took, roundTime * DECAY);
-      troubledRounds = resends === 0 ? 0 : troubledRounds + 1;
-      roundStart = now;
-      resends = 0;
-      waited = 0;
-      // Resends in every round may mean a link that has slowed down. To find out, every second one waits it out.
-      const isProbe = troubledRounds > 0 && troubledRounds % 2 === 0;
-      expectRoundOf(isProbe ? took : roundTime);
-    },
+/** A round has ended in progress, and the next begins. */
+export const noteProgress = (timing: Retransmission, now: number): void => {
+  const took = min(now - timing.roundStart, MAX_WAIT);
+  timing.roundStart = now;
+  // Karn's rule: after a resend nobody knows which copy was answered, so that round measures nothing.
+  if (timing.resends) {
+    timing.troubledRounds++;
+    timing.resends = 0;
+    timing.waited = 0;
+  } else {
+    timing.troubledRounds = 0;
+    timing.roundTrip = max(took, timing.roundTrip * DECAY);
+  }
+  // Resends in every round may mean a link that has slowed down. To find out, every second one waits it out.
+  expectRoundOf(timing, timing.troubledRounds > 0 && timing.troubledRounds % 2 === 0 ? took : timing.roundTrip);
+};
 
-    onSilence() {
-      if (isLastWait) return false;
-      const isTimeToHush = waited < MAX_WAIT && waited + self.wait >= MAX_WAIT;
-      waited += self.wait;
-      resends++;
-      setWait(isTimeToHush ? HUSH : min(2 * self.wait, MAX_WAIT));
-      return true;
-    },
-  };
-
-  expectRoundOf(roundTime);
-  return self;
+/** The wait has run out. Returns whether to send again, or else to give up. */
+export const noteSilence = (timing: Retransmission): boolean => {
+  if (isLastWait(timing)) return false;
+  const isTimeToHush = timing.waited < MAX_WAIT && timing.waited + timing.wait >= MAX_WAIT;
+  timing.waited += timing.wait;
+  timing.resends++;
+  setWait(timing, isTimeToHush ? HUSH : min(2 * timing.wait, MAX_WAIT));
+  return true;
 };

@@ -1,6 +1,6 @@
 // A server's transfer from its first reply until the client answers that.
 import type { Clock } from "../../../hal/hal.js";
-import type { Link } from "../../client/link.js";
+import { follow, type Link, run } from "../../client/link.js";
 import { WARY_WAIT } from "../../protocol/retransmission.js";
 import type { Service } from "./machines.js";
 import type { Agreement } from "./negotiate.js";
@@ -36,7 +36,8 @@ export const greet = (link: Link, clock: Clock, agreement: Agreement, { machine,
     machine.onSilence();
   };
 
-  link.follow(
+  follow(
+    link,
     {
       onSilence() {
         if (sends < UNANSWERED_SENDS) resend();
@@ -44,7 +45,7 @@ export const greet = (link: Link, clock: Clock, agreement: Agreement, { machine,
       onPacket(packet) {
         isAnswered = true;
         roundTrip = clock.now() - sentAt;
-        link.follow(machine, { timeout: agreement.wait, leastWait, roundTrip }, agreement.windowSize);
+        follow(link, machine, { timeout: agreement.wait, leastWait, roundTrip }, agreement.windowSize);
         machine.onPacket(packet);
       },
     },
@@ -60,10 +61,10 @@ export const greet = (link: Link, clock: Clock, agreement: Agreement, { machine,
     noteRound(ms) {
       if (!isAnswered || !isWaitFixed || !agreement.mayHurry || ms < LOSSY_SHARE * agreement.wait!) return;
       isWaitFixed = false;
-      link.follow(machine, { leastWait, roundTrip }, agreement.windowSize);
+      follow(link, machine, { leastWait, roundTrip }, agreement.windowSize);
     },
     repeat() {
-      if (!isAnswered && clock.now() - sentAt >= Math.max(REPEAT_INTERVAL, leastWait)) link.run(resend);
+      if (!isAnswered && clock.now() - sentAt >= Math.max(REPEAT_INTERVAL, leastWait)) run(link, resend);
     },
   };
 };

@@ -1,6 +1,6 @@
 // One request, from the handler's answer to the end of its transfer.
 import type { Hal } from "../../../hal/hal.js";
-import { createLink } from "../../client/link.js";
+import { connect, createLink, fail, follow, isRunning, run } from "../../client/link.js";
 import { TFTP_HEADER_SIZE } from "../../constants.js";
 import { type Failure, NOT_DEFINED, OPTION_REFUSED } from "../../errors.js";
 import type { Machine } from "../../protocol/machine.js";
@@ -88,22 +88,25 @@ export const createSession = (
 
   const prepare = async (): Promise<void> => {
     resource = await settings.handler({ ...request });
-    if (!link.isRunning()) return release(true);
+    if (!isRunning(link)) return release(true);
     const job = { wire: link, request, agreement, maxFileSize: settings.maxFileSize };
     const service =
       request.type === "read" ? serveRead(job, resource as Content) : await serveWrite(job, resource as Sink);
     // An abort while the sink was opening came too early to undo that.
-    if (!link.isRunning()) return release(true);
+    if (!isRunning(link)) return release(true);
     size = service.fileSize;
     hasOptions = service.hasOptions;
-    link.run(() => (greeting = greet(link, hal, agreement, service)));
+    run(link, () => (greeting = greet(link, hal, agreement, service)));
   };
 
   return {
     start() {
-      link.follow(WAITING, { leastWait: MAX_WAIT, roundTrip: 0 }, 1);
-      link.run(() => link.connect(request, TFTP_HEADER_SIZE + agreement.blockSize));
-      if (link.isRunning()) prepare().catch(throwAsRefusal).catch(link.fail);
+      follow(link, WAITING, { leastWait: MAX_WAIT, roundTrip: 0 }, 1);
+      run(link, () => connect(link, request, TFTP_HEADER_SIZE + agreement.blockSize));
+      if (isRunning(link))
+        prepare()
+          .catch(throwAsRefusal)
+          .catch((error) => fail(link, error));
     },
     describe: () => ({ ...request, ...(size !== undefined && { size }), bytes, milliseconds: hal.now() - startedAt }),
     takeRepeat() {
@@ -111,6 +114,6 @@ export const createSession = (
       greeting?.repeat();
       return true;
     },
-    abort: () => link.fail(new Error("the server is shutting down")),
+    abort: () => fail(link, new Error("the server is shutting down")),
   };
 };
