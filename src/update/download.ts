@@ -1,52 +1,56 @@
-// Gets a part of a package.
+// The sink that takes a part of a package.
 import { toBinary } from "#platform";
 import type { Binary } from "../../hal/hal.js";
 import { failure, OPTION_REFUSED } from "../errors.js";
-import type { Client } from "../types.js";
+import type { ClientOptions, Sink } from "../types.js";
 
 export interface Part {
   from: number;
   to: number;
-  /** Takes the part's bytes in order, and may return a promise. */
-  take(bytes: Binary, isLast: boolean): unknown;
+  /** For the client, in place of the caller's. */
+  options?: Partial<ClientOptions>;
+  /** Takes the part's bytes in order, and may return a promise. Without it they are kept. */
+  take?(bytes: Binary, isLast: boolean): unknown;
   /** Set where nothing may follow the part. Otherwise the transfer is broken off at its end. */
   isTail?: boolean;
 }
 
-export interface Download {
-  /** How far into the package the transfer came. */
+/** A part, and what has become of it. Only this file writes to it. */
+export interface Download extends Part {
+  /** It is told of each block. */
+  watcher: { pulse(): void };
+  kept: Binary;
+  /** How far into the package the transfer came. The package may end early, or with `isTail` late. */
   reached: number;
   /** The package's size, if the server gave one. */
   size?: number;
+  /** The transfer was broken off on purpose, so its failure is none. */
+  hasEnough?: boolean;
 }
 
-/** Resolves also if the package ends early, or with `isTail` late: see `reached`. `pulse` is called for each block. */
-export const download = (client: Client, file: string, part: Part, pulse: () => void): Promise<Download> => {
-  const result: Download = { reached: 0 };
-  let hasEnough = false;
-
-  const breakOff = (): never => {
-    hasEnough = true;
-    // The code with which clients end a probe, which servers do not log as a fault.
-    throw failure("read enough", undefined, OPTION_REFUSED);
-  };
-
-  const write = (data: Uint8Array, offset: number): unknown => {
-    pulse();
-    const end = offset + data.length;
-    result.reached = end;
-    if (part.isTail && end > part.to) breakOff();
-    const from = offset > part.from ? offset : part.from;
-    const to = end < part.to ? end : part.to;
-    const taken = to > from ? part.take(toBinary(data, from - offset, to - from), to === part.to) : undefined;
-    return end >= part.to && !part.isTail ? Promise.resolve(taken).then(breakOff) : taken;
-  };
-
-  return client.get(file, "octet", { open: (size) => void (result.size = size), write }).then(
-    () => result,
-    (error) => {
-      if (!hasEnough) throw error;
-      return result;
-    },
-  );
+const breakOff = (download: Download): never => {
+  download.hasEnough = true;
+  // The code with which clients end a probe, which servers do not log as a fault.
+  throw failure("read enough", undefined, OPTION_REFUSED);
 };
+
+function open(this: Download, size: number | undefined): void {
+  this.size = size;
+}
+
+function write(this: Download, data: Uint8Array, offset: number): unknown {
+  this.watcher.pulse();
+  const end = offset + data.length;
+  this.reached = end;
+  if (this.isTail && end > this.to) breakOff(this);
+  const from = offset > this.from ? offset : this.from;
+  const to = end < this.to ? end : this.to;
+  if (to <= from) return;
+  const bytes = toBinary(data, from - offset, to - from);
+  if (!this.take) this.kept += bytes;
+  const taken = this.take && this.take(bytes, to === this.to);
+  return this.isTail || to < this.to ? taken : Promise.resolve(taken).then(breakOff.bind(undefined, this));
+}
+
+export const createDownload = (part: Part, watcher: Download["watcher"]): Download & Sink =>
+  Object.assign(part, { watcher, kept: "", reached: 0, open, write });

@@ -1,93 +1,116 @@
-// Takes a fetch through its steps, and sees to it that it ends.
+// Takes a fetch through its steps, makes the transfers that they ask for, and sees to it that it ends.
+//
+// This is all of a fetch that is in memory beside the client: the steps are loaded only while one runs. Each runs from
+// a timer, since on Espruino a chain of promises costs 30 variable blocks a link, and keeps what the last link used.
+import type { Sha256 } from "../../hal/hal.js";
 import type { System } from "../../hal/system.js";
-import { EBUSY, failure } from "../errors.js";
+import type { Client, ClientOptions, TftpError } from "../types.js";
 import type { Core } from "./device.js";
-import { type Fetch, type FetchOptions, STEPS, type Tools } from "./steps.js";
+import { createDownload, type Part } from "./download.js";
+import type { Fetch, FetchOptions, Steps } from "./steps.js";
 import type { FetchResult } from "./target.js";
 
-/** Milliseconds between steps, in which a closed socket lets go of the client. */
+/** Milliseconds after a transfer, in which its closed socket lets go of the client. */
 const PAUSE = 20;
 /** Longer than a client with default timing waits for a lookup, and then for a server. */
 const PATIENCE = 65_000;
 const ABANDONED = "the fetch was abandoned, as when memory runs out";
 
-/**
- * Each step runs from a timer, and not from a chain of promises: on Espruino a chain costs 30 variable
- * blocks a link, and keeps what one link used while the next one runs.
- */
-export const runFetch = (core: Core, system: System, tools: Tools, options: FetchOptions): Promise<FetchResult> =>
+export interface ClientModule {
+  createClient(options: ClientOptions): Client;
+}
+
+/** A fetch, with the fields that are this file's alone. */
+interface Run extends Fetch {
+  step: number;
+  isInStep?: boolean;
+  client?: Client;
+  /** How many milliseconds may pass without a pulse. */
+  patience: number;
+  pulseAt: number;
+  hasPulsed?: boolean;
+  isAlive(): boolean;
+  stopWatching(): void;
+  resolve(result: FetchResult): void;
+  reject(error: unknown): void;
+}
+
+/** If its timers have been cleared, only the time shows that a fetch is dead. */
+function isAlive(this: Run): boolean {
+  return Math.abs(this.system.now() - this.pulseAt) < this.patience;
+}
+
+function pulse(this: Run): void {
+  if (this.core.device.fetch !== this) throw Error(ABANDONED);
+  this.hasPulsed = true;
+  this.pulseAt = this.system.now();
+}
+
+const end = (run: Run, error?: Error): void => {
+  const device = run.core.device;
+  if (device.fetch === run) {
+    device.fetchError = error && error.message;
+    device.hasFetched = device.hasFetched || !error;
+    device.fetch = undefined;
+  }
+  if (run.client) run.client.abort();
+  if (error) run.reject(error);
+  else run.resolve(run.result!);
+  run.stopWatching();
+};
+
+const goOn = (run: Run, pause: number): void => {
+  run.step++;
+  run.isInStep = false;
+  run.system.setTimeout(takeStep.bind(undefined, run), pause);
+};
+
+const onTransferEnd = (run: Run, error?: TftpError): void => {
+  // A client that lingered would keep its memory.
+  run.client!.abort();
+  run.client = undefined;
+  run.error = run.download!.hasEnough ? undefined : error;
+  goOn(run, PAUSE);
+};
+
+const startTransfer = (run: Run, part: Part): void => {
+  const download = createDownload(part, run);
+  run.download = download;
+  run.client = (run.system.borrow("TFTP") as ClientModule).createClient(Object.assign({}, run.options, part.options));
+  run.client
+    .get(run.options.file, "octet", download)
+    .then(() => onTransferEnd(run), onTransferEnd.bind(undefined, run));
+};
+
+const takeStep = (run: Run): void => {
+  try {
+    run.pulse();
+    if (run.isInStep) throw Error(ABANDONED);
+    run.isInStep = true;
+    const need = (run.system.borrow("TFTPInstall") as Steps).take(run.step, run);
+    if (run.result) end(run);
+    else if (!need) goOn(run, 0);
+    else if (need instanceof Promise) need.then(() => end(run), end.bind(undefined, run));
+    else startTransfer(run, need);
+  } catch (error) {
+    end(run, error as Error);
+  }
+};
+
+/** An event that runs out of memory is abandoned without a word, and then nothing calls the next step. */
+const onWatch = (run: Run): void => {
+  if (!run.hasPulsed) end(run, Error(ABANDONED));
+  run.hasPulsed = false;
+};
+
+export const runFetch = (core: Core, system: System, sha256: Sha256, options: FetchOptions): Promise<FetchResult> =>
   new Promise((resolve, reject) => {
-    const device = core.device;
-    if (device.fetch && device.fetch.isAlive()) throw failure("busy with another fetch; wait for it", EBUSY);
-    tools.borrow("TFTPInstall").demandReady(device, options);
-
+    (system.borrow("TFTPInstall") as Steps).demandIdleAndReady(core.device, options);
     const patience = PATIENCE + (options.timeout || 3000) * (options.retries || (options.timeout ? 1 : 0));
-    let pulseAt = system.now();
-    let hasPulsed = true;
-    let step = 0;
-    let isInStep = false;
-    // If its timers have been cleared, only the time shows that a fetch is dead.
-    const own = { isAlive: () => Math.abs(system.now() - pulseAt) < patience };
-
-    const pulse = (): void => {
-      if (device.fetch !== own) throw Error(ABANDONED);
-      hasPulsed = true;
-      pulseAt = system.now();
-    };
-    // The header is not used before the step that sets it.
-    const job: Fetch = {
-      core,
-      clock: system,
-      sha256: tools.loadSha256(),
-      tools,
-      options,
-      start: "",
-      header: undefined!,
-      pulse,
-    };
-
-    /** A client that lingered would keep its memory. */
-    const dropClient = (): void => {
-      if (job.client) job.client.abort();
-      job.client = undefined;
-    };
-
-    const end = (error?: Error): void => {
-      if (device.fetch === own) {
-        device.fetchError = error && error.message;
-        device.hasFetched = device.hasFetched || !error;
-        device.fetch = undefined;
-      }
-      dropClient();
-      if (error) reject(error);
-      else resolve(job.result!);
-      stopWatching();
-    };
-
-    const takeStep = (): void => {
-      try {
-        pulse();
-        if (isInStep) throw Error(ABANDONED);
-        isInStep = true;
-        Promise.resolve(STEPS[step](job)).then(() => {
-          dropClient();
-          if (job.result) return end();
-          step++;
-          isInStep = false;
-          system.setTimeout(takeStep, PAUSE);
-        }, end);
-      } catch (error) {
-        end(error as Error);
-      }
-    };
-
-    // An event that runs out of memory is abandoned without a word, and then nothing calls the next step.
-    const stopWatching = system.repeat(() => {
-      if (!hasPulsed) end(Error(ABANDONED));
-      hasPulsed = false;
-    }, patience);
-
-    device.fetch = own;
+    const pulseAt = system.now();
+    const run = { core, system, sha256, options, step: 0, patience, pulseAt, pulse, isAlive, resolve, reject } as Run;
+    run.stopWatching = system.repeat(onWatch.bind(undefined, run), patience);
+    core.device.fetch = run;
     // Not from here: the caller's stack would add to the first step's, and each call on it takes memory.
-    system.setTimeout(takeStep, 0);
+    system.setTimeout(takeStep.bind(undefined, run), 0);
   });

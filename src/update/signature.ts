@@ -16,13 +16,16 @@ export interface SignatureCheck {
 export const checkSignature = (job: Job, publicKey: string): SignatureCheck => {
   const verifier = createVerifier(job.sha256, keyBytes(publicKey), job.start.substr(0, HEADER_SIZE));
   let pending = "";
+  /** How much of `pending` the verifier has had. */
+  let used = 0;
   return {
     add(bytes) {
-      pending += bytes;
+      pending = pending.substr(used) + bytes;
+      used = 0;
       return inSlices(job, () => {
-        if (pending.length < NODE_SIZE) return false;
-        verifier.add(pending.substr(0, NODE_SIZE));
-        pending = pending.substr(NODE_SIZE);
+        if (pending.length - used < NODE_SIZE) return false;
+        verifier.add(pending.substr(used, NODE_SIZE));
+        used += NODE_SIZE;
         return true;
       });
     },

@@ -123,7 +123,7 @@ export const createVerifier = (sha256: Sha256, publicKey: Binary, message: Binar
     const isChecksum = position >= MESSAGE_DIGITS;
     const digit = isChecksum
       ? (checksum >> (4 * (CHAINS - 1 - position))) & 15
-      : bitsBefore(current, 4 * position + 4, 4);
+      : (current.charCodeAt(position >> 1) >> (position & 1 ? 0 : 4)) & 15;
     if (!isChecksum) checksum += CHAIN_LENGTH - 1 - digit;
     // Nine hashes in ten are made here, so all but the last byte of their address is put together once.
     const start = prefix + String.fromCharCode(WOTS_HASH) + bigEndian(leaf) + bigEndian(position) + "\0\0\0";

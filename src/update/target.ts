@@ -1,5 +1,6 @@
 // What an application update and a firmware update have in common.
-import type { Binary, Clock, Sha256 } from "../../hal/hal.js";
+import type { Binary, Sha256 } from "../../hal/hal.js";
+import type { System } from "../../hal/system.js";
 import { EBUSY, failure } from "../errors.js";
 import type { FlashWriter } from "../store/flash-writer.js";
 import type { Core, Device } from "./device.js";
@@ -20,7 +21,7 @@ export interface FetchResult {
 /** A package on its way in, and what there is to take it in with. */
 export interface Job {
   core: Core;
-  clock: Clock;
+  system: System;
   sha256: Sha256;
   header: Header;
   /** The package's first bytes: its header, and as much more as an ESP32 image's own header takes. */
@@ -56,17 +57,17 @@ export const inSlices = (job: Job, work: () => boolean): Promise<void> =>
         job.pulse();
         if (isWorking) throw Error("an event was abandoned; free some memory");
         isWorking = true;
-        const startedAt = job.clock.now();
+        const startedAt = job.system.now();
         let hasMore = work();
-        while (hasMore && Math.abs(job.clock.now() - startedAt) < SLICE_TIME) hasMore = work();
-        if (hasMore) job.clock.setTimeout(slice, 0);
+        while (hasMore && Math.abs(job.system.now() - startedAt) < SLICE_TIME) hasMore = work();
+        if (hasMore) job.system.setTimeout(slice, 0);
         else resolve();
         isWorking = false;
       } catch (error) {
         reject(error);
       }
     };
-    job.clock.setTimeout(slice, 0);
+    job.system.setTimeout(slice, 0);
   });
 
 /** Visits `size` bytes in chunks of `chunkSize`, or until `visit` returns true. */

@@ -70,6 +70,33 @@ test.each([1400, 1500, 1600])(
   },
 );
 
+describe("the contents come in large blocks", () => {
+  /** The block size of each request, while `isLost` picks the datagrams that the link drops. */
+  const fetchLosing = async (isLost, model = ESP32) => {
+    const rig = createRig({ model });
+    const sizes = new Set();
+    rig.network.intercept = ({ bytes }) => {
+      if (bytes.startsWith("\0\x01")) sizes.add(/blksize\0(\d+)/.exec(bytes)?.[1] ?? "512");
+      return isLost(bytes);
+    };
+    return { outcome: await rig.fetch(release(1, { size: 5000 })), sizes: [...sizes], ran: rig.boot().ran };
+  };
+
+  test("on an ESP32, and not on a smaller chip", async () => {
+    expect(await fetchLosing(() => false)).toMatchObject({ sizes: ["512", "1428"], ran: 1 });
+    expect(await fetchLosing(() => false, ARM)).toMatchObject({ sizes: ["512"], ran: 1 });
+  });
+
+  test("unless the link drops long datagrams", async () => {
+    expect(await fetchLosing((bytes) => bytes.length > 1000)).toMatchObject({ sizes: ["512", "1428"], ran: 1 });
+  });
+
+  test("and are not asked for again once some have been written", async () => {
+    const { outcome, ran } = await fetchLosing((bytes) => bytes.length > 1000 && bytes.startsWith("\0\x03\0\x02"));
+    expect([outcome.code, ran]).toEqual([-5, 0]);
+  });
+});
+
 test("a board name matches the board's own, or the one given", async () => {
   const rig = createRig();
   expect((await rig.fetch(packageOf(application(1), 1, { board: "ESP32" }))).staged).toBe(true);

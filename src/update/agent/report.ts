@@ -1,5 +1,5 @@
 // Puts the board's status on the server.
-import type { Modules } from "../steps.js";
+import type { ClientModule } from "../fetch.js";
 import type { Status } from "../updater.js";
 import type { AgentState } from "./state.js";
 
@@ -28,7 +28,7 @@ export const sendReport = (agent: AgentState, status: Status, done: () => void):
 
   const put = (): void => {
     const options = { host: agent.settings.host, port: agent.settings.port, retries: 2 };
-    const client = (system.borrow("TFTP") as Modules["TFTP"]).createClient(options);
+    const client = (system.borrow("TFTP") as ClientModule).createClient(options);
     client.put(REPORTS_FOLDER + system.serial.replace(/[^\w-]/g, "_") + ".json", "octet", text).then(() => {
       agent.reported = [crc, system.now()];
       done();
