@@ -27,8 +27,6 @@ export interface Failure extends Error {
   code?: number;
   /** For the peer. `NOT_DEFINED` by default. */
   wireCode?: number;
-  /** Set if the failure is an ERROR packet from the peer. */
-  peerError?: { code: number; text: string };
 }
 
 export const failure = (message: string, code?: number, wireCode?: number): Failure & TftpError =>

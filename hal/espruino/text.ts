@@ -15,4 +15,4 @@ export const decodeUtf8: Text["decodeUtf8"] = (binary) => binary;
 
 export const quote: Text["quote"] = JSON.stringify;
 
-export const errorWith: Text["errorWith"] = (message) => Object.assign(Object.create(Error.prototype), { message });
+export const errorWith: Text["errorWith"] = (message) => Object.setPrototypeOf({ message }, Error.prototype);

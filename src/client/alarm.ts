@@ -12,7 +12,7 @@ export interface Alarm {
   onDue(): void;
   dueAt: number;
   /** How many milliseconds it was last set for. */
-  span: number;
+  lastWait: number;
   isDue?: boolean;
   /** A handle is forgotten as soon as its timer has fired: a platform may give it to another. */
   timer?: unknown;
@@ -24,7 +24,7 @@ export const createAlarm = (clock: Clock, onDue: () => void): Alarm => ({
   clock,
   onDue,
   dueAt: 0,
-  span: 0,
+  lastWait: 0,
   firesAt: 0,
 });
 
@@ -51,7 +51,7 @@ const onTimer = (alarm: Alarm, isSpare: boolean): void => {
   if (alarm.isDue) return alarm.onDue();
   const now = alarm.clock.now();
   // The clock may have been set back.
-  alarm.dueAt = min(alarm.dueAt, now + alarm.span);
+  alarm.dueAt = min(alarm.dueAt, now + alarm.lastWait);
   // Timers run ahead of sockets. One more turn lets in a reply that came while the program was busy.
   alarm.isDue = alarm.dueAt - now < 1;
   startTimers(alarm, max(alarm.dueAt - now, 0));
@@ -59,7 +59,7 @@ const onTimer = (alarm: Alarm, isSpare: boolean): void => {
 
 /** Replaces the deadline by one `ms` from now. A later one leaves the timer running: it looks at `dueAt` when it fires. */
 export const setAlarm = (alarm: Alarm, ms: number): void => {
-  alarm.span = ms;
+  alarm.lastWait = ms;
   alarm.dueAt = alarm.clock.now() + ms;
   alarm.isDue = false;
   if (!alarm.timer || alarm.dueAt < alarm.firesAt) startTimers(alarm, ms);

@@ -85,6 +85,49 @@ test.each(BOTH)("a %s with window %i does not go on doubling after the link slow
   expect(packets).toBeLessThanOrEqual(1.3 * (BLOCKS + BLOCKS / windowSize));
 });
 
+/** A board's event loop: its due timers and then one datagram, which keeps it busy for `ms`. */
+const slowed = (hal, ms) => {
+  const timers = new Set();
+  const datagrams = [];
+  let isBusy = false;
+  const turn = () => {
+    if (isBusy) return;
+    for (const timer of [...timers]) if (timer.at <= hal.now() && timers.delete(timer)) timer.callback();
+    const deliver = datagrams.shift();
+    if (!deliver) return;
+    isBusy = true;
+    hal.setTimeout(() => {
+      deliver();
+      isBusy = false;
+      turn();
+    }, ms);
+  };
+  return {
+    ...hal,
+    setTimeout(callback, wait) {
+      const timer = { at: hal.now() + wait, callback, waker: hal.setTimeout(turn, wait) };
+      timers.add(timer);
+      return timer;
+    },
+    clearTimeout: (timer) => timers.delete(timer) && hal.clearTimeout(timer.waker),
+    open: (address, size, onDatagram) =>
+      hal.open(address, size, (...datagram) => datagrams.push(() => onDatagram(...datagram)) && turn()),
+  };
+};
+
+test.each([10, 40, 100])("a board that takes %i ms for a block acknowledges only whole windows", async (ms) => {
+  const s = stage();
+  const client = createClient({ host: SERVER_ADDRESS, hal: slowed(s.network.halAt(CLIENT_ADDRESS), ms) });
+  const got = failureOf(client.get("f"));
+  await s.listener.heard();
+  s.server.send(oack({ windowsize: 4, tsize: 9000 }));
+  expect(await s.server.heard(ms + 2.5)).toEqual(["ACK 0"]);
+  s.server.send(...[1, 2, 3, 4].map((block) => data(block, full("a"))));
+  expect(await s.server.heard(4 * ms + 3)).toEqual(["ACK 4"]);
+  client.abort();
+  await got;
+});
+
 test.each(BOTH)("a %s with window %i survives a 20-second outage", async (call, windowSize) => {
   const l = link({ delay: 5 }, { windowSize });
   l.network.intercept = () => l.network.clock.now() > 200 && l.network.clock.now() < 20_200;

@@ -64,7 +64,7 @@ export const createSession = (
     if (!error) return { outcome: "completed" };
     // Boot ROMs end a probe with ERROR 0 as well, but only in answer to the options.
     const isOackUnanswered = request.type === "read" && hasOptions && !greeting?.isAnswered();
-    const code = error.peerError?.code;
+    const code = link.peerError?.code;
     if (bytes === 0 && (code === OPTION_REFUSED || (code === NOT_DEFINED && isOackUnanswered))) {
       return { outcome: "probed" };
     }
