@@ -109,8 +109,8 @@ export interface Board extends Pick<Clock, "setTimeout"> {
   onCrash(listener: (error: unknown) => void): void;
 }
 
-/** Returns the 32 bytes of the SHA-256 of `data`. */
-export type Sha256 = (data: Binary) => Binary;
+/** Returns the 32 bytes of the SHA-256 of `data`. It may come in pieces, which saves a board the copy that joins them. */
+export type Sha256 = (data: Binary | Binary[]) => Binary;
 
 /** Conversions that each platform does natively. The build picks an implementation for `#platform`. */
 export interface Text {

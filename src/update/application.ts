@@ -1,9 +1,9 @@
 // Updates of the application, in two slots.
 import { demandRoom } from "../store/capacity.js";
 import type { State } from "./device.js";
-import { READ_SIZE, createDigestChecker } from "./digest.js";
+import { checkStoredDigest } from "./digest.js";
 import { slotOffset, SLOTS_FILE } from "./layout.js";
-import { demandNoTrial, eachChunk, type Installer } from "./target.js";
+import { demandNoTrial, type Installer } from "./target.js";
 
 const spareSlot = (state: State): number => (state.active ? 1 - state.active.slot : 0);
 
@@ -34,14 +34,10 @@ export const activate: Installer["activate"] = (job) => {
   const version = job.header.version;
   const size = job.header.size;
   const slot = spareSlot(device.state);
-  const checkDigest = createDigestChecker(job.sha256, job.header.digest);
   // Read through Storage, as the loader will read it. That is no copy, but finding the file takes long.
-  const read = (): string => board.storage.read(SLOTS_FILE, slotOffset(device.label!, slot), size)!;
-  const code = read();
+  const code = board.storage.read(SLOTS_FILE, slotOffset(device.label!, slot), size)!;
   const crc = board.system.CRC32(code);
-  return eachChunk(job, size, READ_SIZE, (offset, length) =>
-    checkDigest(code.substr(offset, length), offset + length === size),
-  ).then(() => {
+  return checkStoredDigest(job, (offset, length) => code.substr(offset, length)).then(() => {
     job.pulse();
     job.core.save(device, { staged: { slot, version, size, crc, agent: device.kickWatchdog && 1 }, tried: false });
     return { staged: true, version };

@@ -2,13 +2,8 @@
 import type { Binary, Sha256 } from "../../hal/hal.js";
 import { failure } from "../errors.js";
 import type { FlashWriter } from "../store/flash-writer.js";
-import { EBADMSG } from "./package.js";
-
-/** Espruino hashes only what is in RAM at once, so the digest is a chain of hashes over chunks of this size. */
-export const CHUNK_SIZE = 512;
-
-/** How much is read from flash at a time to be checked. Each call costs a board as much as a hash. */
-export const READ_SIZE = 4 * CHUNK_SIZE;
+import { CHUNK_SIZE, EBADMSG } from "./package.js";
+import { eachChunk, type Job } from "./target.js";
 
 /** Takes the contents in pieces of any size, and after the last returns their digest. */
 export const createDigester = (sha256: Sha256): ((bytes: Binary, isLast?: boolean) => Binary) => {
@@ -32,11 +27,26 @@ export const createDigester = (sha256: Sha256): ((bytes: Binary, isLast?: boolea
   };
 };
 
-/** Takes the contents in pieces of any size, and throws at the last unless they match `digest`. */
-export const createDigestChecker = (sha256: Sha256, digest: Binary): FlashWriter => {
-  const add = createDigester(sha256);
+const demandDigest = (job: Job, digest: Binary): void => {
+  if (digest !== job.header.digest) throw failure("the package's contents do not match its digest", EBADMSG);
+};
+
+/** Takes the contents in pieces of any size, and throws at the last unless they match the job's header. */
+export const createDigestChecker = (job: Job): FlashWriter => {
+  const add = createDigester(job.sha256);
   return (bytes, isLast) => {
     const soFar = add(bytes, isLast);
-    if (isLast && soFar !== digest) throw failure("the package's contents do not match its digest", EBADMSG);
+    if (isLast) demandDigest(job, soFar);
   };
+};
+
+/**
+ * Rejects unless the contents that `read` gives, in order, match the job's header. Whole chunks need no copies, for
+ * each of which a board with scattered memory would first collect its garbage.
+ */
+export const checkStoredDigest = (job: Job, read: (offset: number, length: number) => Binary): Promise<void> => {
+  let digest = "";
+  return eachChunk(job, job.header.size, (offset, length) => {
+    digest = job.sha256([digest, read(offset, length)]);
+  }).then(() => demandDigest(job, digest));
 };

@@ -4,7 +4,7 @@ import { failure } from "../errors.js";
 import { demandRoom } from "../store/capacity.js";
 import { type FlashWriter, readFlash } from "../store/flash-writer.js";
 import type { Core } from "./device.js";
-import { CHUNK_SIZE, createDigestChecker, READ_SIZE } from "./digest.js";
+import { checkStoredDigest, createDigestChecker } from "./digest.js";
 import { chipIdOf, createImageChecker, demandImageHeader, IMAGE_HEADER_SIZE, IMAGE_MAGIC } from "./image.js";
 import { deselectSlot, FACTORY, selectedSlot, selectSlot, type Table } from "./otadata.js";
 import { contentsOffset, HEADER_SIZE } from "./package.js";
@@ -94,7 +94,7 @@ export const judge: Installer["judge"] = (job) => {
 /** Takes the package's contents, and throws at the latest on the last unless they are its image. */
 const createContentsChecker = (job: Job, table: Table): FlashWriter => {
   const checkImage = createImageChecker(runningChipId(job.core, table), job.header.size, false);
-  const checkDigest = createDigestChecker(job.sha256, job.header.digest);
+  const checkDigest = createDigestChecker(job);
   return (bytes, isLast) => {
     checkDigest(bytes, isLast);
     checkImage(bytes);
@@ -117,7 +117,7 @@ const activateFactory = (job: Job, table: Table): Promise<FetchResult> => {
   const core = job.core;
   const factory = table.factory!;
   const checkImage = createImageChecker(runningChipId(core, table), factory.size, true);
-  return eachChunk(job, factory.size, CHUNK_SIZE, (offset, length) => {
+  return eachChunk(job, factory.size, (offset, length) => {
     return !!checkImage(readFlash(core.device.board.flash, factory.address + offset, length));
   }).then(
     () => {
@@ -136,11 +136,12 @@ const activateSlot = (job: Job, table: Table): Promise<FetchResult> => {
   const core = job.core;
   const flash = core.device.board.flash;
   const address = table.slots[table.target].address;
-  const size = job.header.size;
-  const check = createContentsChecker(job, table);
-  return eachChunk(job, size, READ_SIZE, (offset, length) =>
-    check(readFlash(flash, address + offset, length), offset + length === size),
-  ).then(() => {
+  const checkImage = createImageChecker(runningChipId(core, table), job.header.size, false);
+  return checkStoredDigest(job, (offset, length) => {
+    const chunk = readFlash(flash, address + offset, length);
+    checkImage(chunk);
+    return chunk;
+  }).then(() => {
     job.pulse();
     noteVersion(core, table, job.header.version, true);
     selectSlot(core, table, table.target);

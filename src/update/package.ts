@@ -25,6 +25,8 @@ export const HEADER_SIZE = 112;
 /** In format 2 it follows the header. */
 export const SIGNATURE_SIZE = 7856;
 export const MAX_BOARD_NAME = 32;
+/** Espruino hashes only what is in RAM at once, so the digest is a chain of hashes over chunks of this size. */
+export const CHUNK_SIZE = 512;
 
 const HASH_SIZE = 32;
 const HASH_BLOCK = 64;
@@ -50,8 +52,8 @@ export const formatFor = (key: string): number => (isPublicKey(key) ? KEY_PAIR_F
 const mac = (sha256: Sha256, key: Binary, message: Binary): Binary =>
   [INNER_PAD, OUTER_PAD].reduce((inner, pad) => {
     let block = "";
-    for (let i = 0; i < HASH_BLOCK; i++) block += String.fromCharCode(pad ^ (i < HASH_SIZE ? key.charCodeAt(i) : 0));
-    return sha256(block + inner);
+    for (let i = 0; i < HASH_SIZE; i++) block += String.fromCharCode(pad ^ key.charCodeAt(i));
+    return sha256([block, String.fromCharCode(pad).repeat(HASH_BLOCK - HASH_SIZE), inner]);
   }, message);
 
 /** What ends a header that starts with `fields` and is meant for boards with `key`. */

@@ -27,7 +27,8 @@ const rotate = (word: number, bits: number): number => (word >>> bits) | (word <
 
 const bigEndian = (word: number): string => u32(word).split("").reverse().join("");
 
-export const sha256: Sha256 = (data) => {
+export const sha256: Sha256 = (pieces) => {
+  const data = typeof pieces === "string" ? pieces : pieces.join("");
   const padding = "\x80" + "\0".repeat(((BLOCK_SIZE - 9 - data.length) & (BLOCK_SIZE - 1)) + 4);
   const message = data + padding + bigEndian(8 * data.length);
   const hash = new Int32Array(START);

@@ -4,7 +4,7 @@ import type { System } from "../../hal/system.js";
 import { EBUSY, failure } from "../errors.js";
 import type { FlashWriter } from "../store/flash-writer.js";
 import type { Core, Device } from "./device.js";
-import type { Header } from "./package.js";
+import { CHUNK_SIZE, type Header } from "./package.js";
 
 /** Espruino needs unbroken memory for a hash, and sets no error flag when it finds none. */
 export const NO_MEMORY_FOR_HASH = "out of memory for a hash";
@@ -70,17 +70,16 @@ export const inSlices = (job: Job, work: () => boolean): Promise<void> =>
     job.system.setTimeout(slice, 0);
   });
 
-/** Visits `size` bytes in chunks of `chunkSize`, or until `visit` returns true. */
+/** Visits `size` bytes a chunk at a time, or until `visit` returns true. */
 export const eachChunk = (
   job: Job,
   size: number,
-  chunkSize: number,
   visit: (offset: number, length: number) => unknown,
 ): Promise<void> => {
   let offset = 0;
   return inSlices(job, () => {
-    const isDone = visit(offset, size - offset < chunkSize ? size - offset : chunkSize) === true;
-    offset += chunkSize;
+    const isDone = visit(offset, size - offset < CHUNK_SIZE ? size - offset : CHUNK_SIZE) === true;
+    offset += CHUNK_SIZE;
     return !isDone && offset < size;
   });
 };

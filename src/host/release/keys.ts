@@ -10,7 +10,8 @@ export const SECRET_PREFIX = ALGORITHM + "-SECRET:";
 const SECRET_DIGITS = 128;
 const PUBLIC_DIGITS = 64;
 
-export const sha256: Sha256 = (data) => createHash("sha256").update(data, "latin1").digest().toString("latin1");
+export const sha256: Sha256 = (data) =>
+  createHash("sha256").update([data].flat().join(""), "latin1").digest().toString("latin1");
 
 export const generateSharedKey = (): string => randomBytes(32).toString("hex");
 

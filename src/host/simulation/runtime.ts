@@ -57,10 +57,14 @@ export interface Runtime {
   stop(): void;
 }
 
-type Data = string | ArrayBuffer | Uint8Array | number[];
+type Data = string | ArrayBuffer | Uint8Array | (Data | number)[];
 
-const toBuffer = (data: Data): Buffer =>
-  typeof data === "string" ? Buffer.from(data, "latin1") : Buffer.from(data as Uint8Array);
+/** An array stands for its elements one after another, and a number in it for a byte. */
+const toBuffer = (data: Data): Buffer => {
+  if (typeof data === "string") return Buffer.from(data, "latin1");
+  if (!Array.isArray(data)) return Buffer.from(data as Uint8Array);
+  return Buffer.concat(data.map((element) => (typeof element === "number" ? Buffer.of(element) : toBuffer(element))));
+};
 
 export const createRuntime = (hardware: Hardware): Runtime => {
   const { model, hal, watchdog } = hardware;
