@@ -14,7 +14,7 @@ interface EspruinoSocket {
 /** What `require` returns, by name. */
 interface EspruinoModules {
   dgram: { createSocket(options: { type: "udp4"; recvBufferSize: number; host: string }): EspruinoSocket };
-  crypto: { SHA256?(data: string | string[]): ArrayBuffer };
+  crypto: { SHA256?(data: string | string[]): ArrayBuffer | undefined };
   Flash: import("../hal.js").Flash & { getFree(): { addr: number; length: number }[] };
   Storage: import("../hal.js").Storage & { list(): string[]; compact(): void; readJSON(name: string): unknown };
   Wifi: {

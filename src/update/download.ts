@@ -13,6 +13,8 @@ export interface Part {
   take?(bytes: Binary, isLast: boolean): unknown;
   /** Set where nothing may follow the part. Otherwise the transfer is broken off at its end. */
   isTail?: boolean;
+  /** How many variable blocks have to be free beyond those of the transfer itself. */
+  room?: number;
 }
 
 /** A part, and what has become of it. Only this file writes to it. */

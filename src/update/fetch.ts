@@ -2,8 +2,8 @@
 //
 // This is all of a fetch that is in memory beside the client: the steps are loaded only while one runs. Each runs from
 // a timer, since on Espruino a chain of promises costs 30 variable blocks a link, and keeps what the last link used.
-import type { Sha256 } from "../../hal/hal.js";
 import type { System } from "../../hal/system.js";
+import { ENOMEM, failure } from "../errors.js";
 import type { Client, ClientOptions, TftpError } from "../types.js";
 import type { Core } from "./device.js";
 import { createDownload, type Part } from "./download.js";
@@ -15,6 +15,14 @@ const PAUSE = 20;
 /** Longer than a client with default timing waits for a lookup, and then for a server. */
 const PATIENCE = 65_000;
 const ABANDONED = "the fetch was abandoned, as when memory runs out";
+
+/**
+ * The variable blocks that a transfer takes at its peak, on an ESP32. With fewer it is not begun: Espruino can
+ * crash when it runs out.
+ */
+const ROOM_FOR_TRANSFER = 1100;
+
+export type Tools = Pick<Fetch, "sha256" | "freeBlocks">;
 
 export interface ClientModule {
   createClient(options: ClientOptions): Client;
@@ -41,7 +49,7 @@ function isAlive(this: Run): boolean {
 }
 
 function pulse(this: Run): void {
-  if (this.core.device.fetch !== this) throw Error(ABANDONED);
+  if (this.core.device.fetch !== this) throw failure(ABANDONED, ENOMEM);
   this.hasPulsed = true;
   this.pulseAt = this.system.now();
 }
@@ -74,6 +82,8 @@ const onTransferEnd = (run: Run, error?: TftpError): void => {
 };
 
 const startTransfer = (run: Run, part: Part): void => {
+  const missing = ROOM_FOR_TRANSFER + (part.room || 0) - run.freeBlocks();
+  if (missing > 0) throw failure(`too little memory; free ${missing} more variable blocks`, ENOMEM);
   const download = createDownload(part, run);
   run.download = download;
   run.client = (run.system.borrow("TFTP") as ClientModule).createClient(Object.assign({}, run.options, part.options));
@@ -85,7 +95,7 @@ const startTransfer = (run: Run, part: Part): void => {
 const takeStep = (run: Run): void => {
   try {
     run.pulse();
-    if (run.isInStep) throw Error(ABANDONED);
+    if (run.isInStep) throw failure(ABANDONED, ENOMEM);
     run.isInStep = true;
     const need = (run.system.borrow("TFTPInstall") as Steps).take(run.step, run);
     if (run.result) end(run);
@@ -99,16 +109,29 @@ const takeStep = (run: Run): void => {
 
 /** An event that runs out of memory is abandoned without a word, and then nothing calls the next step. */
 const onWatch = (run: Run): void => {
-  if (!run.hasPulsed) end(run, Error(ABANDONED));
+  if (!run.hasPulsed) end(run, failure(ABANDONED, ENOMEM));
   run.hasPulsed = false;
 };
 
-export const runFetch = (core: Core, system: System, sha256: Sha256, options: FetchOptions): Promise<FetchResult> =>
+export const runFetch = (core: Core, system: System, tools: Tools, options: FetchOptions): Promise<FetchResult> =>
   new Promise((resolve, reject) => {
     (system.borrow("TFTPInstall") as Steps).demandIdleAndReady(core.device, options);
     const patience = PATIENCE + (options.timeout || 3000) * (options.retries || (options.timeout ? 1 : 0));
     const pulseAt = system.now();
-    const run = { core, system, sha256, options, step: 0, patience, pulseAt, pulse, isAlive, resolve, reject } as Run;
+    const run = {
+      core,
+      system,
+      sha256: tools.sha256,
+      freeBlocks: tools.freeBlocks,
+      options,
+      step: 0,
+      patience,
+      pulseAt,
+      pulse,
+      isAlive,
+      resolve,
+      reject,
+    } as Run;
     run.stopWatching = system.repeat(onWatch.bind(undefined, run), patience);
     core.device.fetch = run;
     // Not from here: the caller's stack would add to the first step's, and each call on it takes memory.

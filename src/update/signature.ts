@@ -18,16 +18,19 @@ export const checkSignature = (job: Job, publicKey: string): SignatureCheck => {
   let pending = "";
   /** How much of `pending` the verifier has had. */
   let used = 0;
+
+  const addNode = (): boolean => {
+    if (pending.length - used < NODE_SIZE) return false;
+    verifier.add(pending.substr(used, NODE_SIZE));
+    used += NODE_SIZE;
+    return true;
+  };
+
   return {
     add(bytes) {
       pending = pending.substr(used) + bytes;
       used = 0;
-      return inSlices(job, () => {
-        if (pending.length - used < NODE_SIZE) return false;
-        verifier.add(pending.substr(used, NODE_SIZE));
-        used += NODE_SIZE;
-        return true;
-      });
+      return inSlices(job, addNode);
     },
     finish() {
       if (!verifier.isValid()) throw failure("bad package signature: it is forged or damaged", EBADMSG);

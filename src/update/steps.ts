@@ -8,6 +8,7 @@ import { activate, judge, prepare } from "./application.js";
 import type { Device } from "./device.js";
 import type { Download, Part } from "./download.js";
 import { IMAGE_HEADER_SIZE } from "./image.js";
+import { isPublicKey } from "./key.js";
 import { contentsOffset, EBADMSG, FIRMWARE, HEADER_SIZE, KEY_PAIR_FORMAT } from "./package.js";
 import type { checkSignature, SignatureCheck } from "./signature.js";
 import type { FetchResult, Installer, Job } from "./target.js";
@@ -16,6 +17,14 @@ import { type Credentials, demandReady, vet } from "./vet.js";
 /** With its headers, such a block fits one frame even inside most tunnels. */
 const LARGE_BLOCK = 1428;
 
+// In variable blocks.
+/** Beside these steps: the client, a buffer for large blocks, and the copies of one. */
+const ROOM_FOR_LARGE_BLOCKS = 1300;
+/** What the writer and the verifier take while they exist, and the verifier besides while it works. */
+const ROOM_FOR_WRITER = 100;
+const ROOM_FOR_VERIFIER = 280;
+const ROOM_FOR_VERIFYING = 100;
+
 export interface FetchOptions extends ClientOptions, Credentials {
   file: string;
 }
@@ -23,6 +32,8 @@ export interface FetchOptions extends ClientOptions, Credentials {
 /** A job, and what its steps hand on to each other. */
 export interface Fetch extends Job {
   options: FetchOptions;
+  /** How many variable blocks are free, after a garbage collection. */
+  freeBlocks(): number;
   /** The latest transfer, and why it failed. */
   download?: Download;
   error?: TftpError;
@@ -36,7 +47,7 @@ export interface Fetch extends Job {
  * It returns the part of the package that the next step needs, if any. A function that is written here and outlives
  * its step would keep all of them in memory. So only the last step, after which there is no transfer, is a promise.
  */
-type Step = (fetch: Fetch, canTakeLargeBlocks: () => boolean) => Part | Promise<unknown> | void;
+type Step = (fetch: Fetch, hasLargeStack: boolean) => Part | Promise<unknown> | void;
 
 /** The module that has the steps. */
 export interface Steps {
@@ -60,7 +71,15 @@ const downloadOf = (fetch: Fetch): Download => {
 
 const ONE_BY_ONE = { windowSize: 1, progress: undefined };
 
-const askForStart: Step = () => ({ from: 0, to: HEADER_SIZE + IMAGE_HEADER_SIZE, options: ONE_BY_ONE });
+/**
+ * Without the agent there is no safe mode to make room in. So there even a fetch that finds nothing new needs the
+ * memory for an update, and an application that confirms after one can be replaced.
+ */
+const askForStart: Step = (fetch) => {
+  const roomForUpdate = isPublicKey(fetch.options.key) ? ROOM_FOR_VERIFIER + ROOM_FOR_VERIFYING : ROOM_FOR_WRITER;
+  const room = fetch.core.device.hasAgent ? 0 : roomForUpdate;
+  return { from: 0, to: HEADER_SIZE + IMAGE_HEADER_SIZE, options: ONE_BY_ONE, room };
+};
 
 const vetHeader: Step = (fetch) => {
   const download = downloadOf(fetch);
@@ -73,7 +92,8 @@ const askForSignature: Step = (fetch) => {
   if (fetch.header.format !== KEY_PAIR_FORMAT) return;
   const module = fetch.system.borrow("TFTPSignature") as { checkSignature: typeof checkSignature };
   fetch.signature = module.checkSignature(fetch, fetch.options.key);
-  return { from: HEADER_SIZE, to: contentsOffset(fetch.header), options: ONE_BY_ONE, take: fetch.signature.add };
+  const to = contentsOffset(fetch.header);
+  return { from: HEADER_SIZE, to, options: ONE_BY_ONE, take: fetch.signature.add, room: ROOM_FOR_VERIFYING };
 };
 
 const demandValidSignature: Step = (fetch) => {
@@ -92,8 +112,9 @@ const contentsOf = (fetch: Fetch, options?: Partial<ClientOptions>): Part => {
   return { from, to: from + fetch.header.size, options, take: fetch.write, isTail: true };
 };
 
-const askForContents: Step = (fetch, canTakeLargeBlocks) => {
-  const isLarge = !fetch.options.buffer && !fetch.options.plain && canTakeLargeBlocks();
+const askForContents: Step = (fetch, hasLargeStack) => {
+  const mayBeLarge = hasLargeStack && !fetch.options.buffer && !fetch.options.plain;
+  const isLarge = mayBeLarge && fetch.freeBlocks() > ROOM_FOR_LARGE_BLOCKS;
   return contentsOf(fetch, isLarge ? { buffer: new Uint8Array(TFTP_HEADER_SIZE + LARGE_BLOCK) } : undefined);
 };
 

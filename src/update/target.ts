@@ -6,9 +6,6 @@ import type { FlashWriter } from "../store/flash-writer.js";
 import type { Core, Device } from "./device.js";
 import { CHUNK_SIZE, type Header } from "./package.js";
 
-/** Espruino needs unbroken memory for a hash, and sets no error flag when it finds none. */
-export const NO_MEMORY_FOR_HASH = "out of memory for a hash";
-
 export interface FetchResult {
   /** Whether a reboot would move the board on. False when nothing is newer. */
   staged: boolean;

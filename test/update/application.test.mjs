@@ -97,6 +97,19 @@ describe("the contents come in large blocks", () => {
   });
 });
 
+test.each([
+  ["a shared key", KEY, 1200],
+  ["a public key", "SLH-DSA-SHA2-128s:" + KEY, 1480],
+])("with %s, even a poll fails unless there is the memory for an update", async (_name, key, needed) => {
+  const rig = createRig();
+  await rig.install(release(1));
+  rig.board.freeBlocks = () => needed;
+  expect(await rig.fetch(release(1), { key })).toEqual({ staged: false, version: 1 });
+  rig.board.freeBlocks = () => needed - 10;
+  const message = "too little memory; free 10 more variable blocks";
+  expect(await rig.fetch(release(1), { key })).toEqual({ code: -12, message });
+});
+
 test("a board name matches the board's own, or the one given", async () => {
   const rig = createRig();
   expect((await rig.fetch(packageOf(application(1), 1, { board: "ESP32" }))).staged).toBe(true);

@@ -119,3 +119,40 @@ test("an application that leaves no memory for a fetch is left out for one", asy
   expect(field.status().version).toBe(2);
   expect(field.output).toContain("safe mode: version 1 leaves too little memory for an update");
 });
+
+describe("a release that keeps", () => {
+  /** A board with 2,000 blocks free for a transfer, less what its application says that it keeps. */
+  const createCountingField = () => {
+    const field = createField();
+    let kept = 0;
+    field.chip
+      .on("boot", () => (kept = 0))
+      .on("print", (line) => (kept = Number(/^keeps (\d+)/.exec(line)?.[1] ?? kept)));
+    field.chip.freeBlocks = () => 2000 - kept;
+    return { field, keep: (blocks) => (kept = blocks) };
+  };
+
+  test("too much for a poll fails its first trial, and says why", async () => {
+    const { field } = createCountingField();
+    await field.install(1, START);
+    field.release(2, `${START} print("keeps 1000");`);
+    await field.run(HOUR);
+    expect(field.status()).toMatchObject({
+      version: 1,
+      failed: 2,
+      error: "version 2 leaves too little memory for an update",
+    });
+    expect(field.output.filter((line) => line === "keeps 1000")).toHaveLength(1);
+    expect(field.output).toContain("no update: too little memory; free 100 more variable blocks");
+  });
+
+  test("more and more is left out while the next is fetched", async () => {
+    const { field, keep } = createCountingField();
+    await field.install(1, START);
+    keep(1000);
+    field.release(2);
+    await field.run(HOUR);
+    expect(field.status().version).toBe(2);
+    expect(field.output).toContain("safe mode: version 1 leaves too little memory for an update");
+  });
+});

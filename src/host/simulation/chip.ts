@@ -30,6 +30,8 @@ export interface Chip extends EventEmitter {
   compactions: number;
   /** Asked ahead of each statement. True abandons the event. */
   isOutOfMemory?: () => boolean;
+  /** What `process.memory()` says is free, in place of a stock figure. */
+  freeBlocks?: () => number | undefined;
   /** Also a reset. The chip does not start again by itself after a stop. */
   powerOn(): void;
   powerOff(): void;
@@ -73,6 +75,7 @@ export const createChip = ({ seed, serial = "1", files, ...given }: ChipOptions)
       onCompact,
       halt,
       isOutOfMemory: () => chip.isOutOfMemory?.() ?? false,
+      freeBlocks: () => chip.freeBlocks?.(),
       onPrint: (line) => void chip.emit("print", line),
       restart(next) {
         runtime!.stop();

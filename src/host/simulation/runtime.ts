@@ -17,7 +17,7 @@ import { createStorage } from "./storage.js";
 import type { Watchdog } from "./watchdog.js";
 
 /** What `process.memory()` says on a stock ESP32 with little loaded. Nothing is counted. */
-const MEMORY = { total: 3078, usage: 578, free: 2500, blocksize: 14 };
+const MEMORY = { total: 3078, free: 2500, blocksize: 14 };
 
 /** The chip around a runtime. */
 export interface Hardware {
@@ -32,6 +32,7 @@ export interface Hardware {
   globals?: Record<string, unknown>;
   modules?: Record<string, unknown>;
   isOutOfMemory(): boolean;
+  freeBlocks(): number | undefined;
   onPrint(line: string): void;
   onCompact(): void;
   /** Stops the chip. After deep sleep it stays off for `sleepTime` milliseconds. */
@@ -195,7 +196,10 @@ export const createRuntime = (hardware: Hardware): Runtime => {
     process: {
       version: "2v29",
       env: { BOARD: model.name, VERSION: "2v29", MODULES: Object.keys(builtIn).join() },
-      memory: () => ({ ...MEMORY }),
+      memory() {
+        const free = hardware.freeBlocks() ?? MEMORY.free;
+        return { ...MEMORY, free, usage: MEMORY.total - free };
+      },
       on: processEvents.on.bind(processEvents),
       removeAllListeners: processEvents.removeAllListeners.bind(processEvents),
     },
