@@ -14,6 +14,8 @@ import type { FetchResult } from "./target.js";
 const PAUSE = 20;
 /** Longer than a client with default timing waits for a lookup, and then for a server. */
 const PATIENCE = 65_000;
+/** A watch that is stopped keeps its memory until its next turn. */
+const WATCH_INTERVAL = 2000;
 const ABANDONED = "the fetch was abandoned, as when memory runs out";
 
 /**
@@ -36,7 +38,8 @@ interface Run extends Fetch {
   /** How many milliseconds may pass without a pulse. */
   patience: number;
   pulseAt: number;
-  hasPulsed?: boolean;
+  /** Since the last pulse, as the watch counts it: the clock may have been set. */
+  silentTime: number;
   isAlive(): boolean;
   stopWatching(): void;
   resolve(result: FetchResult): void;
@@ -50,7 +53,7 @@ function isAlive(this: Run): boolean {
 
 function pulse(this: Run): void {
   if (this.core.device.fetch !== this) throw failure(ABANDONED, ENOMEM);
-  this.hasPulsed = true;
+  this.silentTime = 0;
   this.pulseAt = this.system.now();
 }
 
@@ -109,8 +112,8 @@ const takeStep = (run: Run): void => {
 
 /** An event that runs out of memory is abandoned without a word, and then nothing calls the next step. */
 const onWatch = (run: Run): void => {
-  if (!run.hasPulsed) end(run, failure(ABANDONED, ENOMEM));
-  run.hasPulsed = false;
+  run.silentTime += WATCH_INTERVAL;
+  if (run.silentTime > run.patience) end(run, failure(ABANDONED, ENOMEM));
 };
 
 export const runFetch = (core: Core, system: System, tools: Tools, options: FetchOptions): Promise<FetchResult> =>
@@ -125,6 +128,7 @@ export const runFetch = (core: Core, system: System, tools: Tools, options: Fetc
       freeBlocks: tools.freeBlocks,
       options,
       step: 0,
+      silentTime: 0,
       patience,
       pulseAt,
       pulse,
@@ -132,7 +136,7 @@ export const runFetch = (core: Core, system: System, tools: Tools, options: Fetc
       resolve,
       reject,
     } as Run;
-    run.stopWatching = system.repeat(onWatch.bind(undefined, run), patience);
+    run.stopWatching = system.repeat(onWatch.bind(undefined, run), WATCH_INTERVAL);
     core.device.fetch = run;
     // Not from here: the caller's stack would add to the first step's, and each call on it takes memory.
     system.setTimeout(takeStep.bind(undefined, run), 0);

@@ -132,7 +132,7 @@ describe("a release that keeps", () => {
     return { field, keep: (blocks) => (kept = blocks) };
   };
 
-  test("too much for a poll fails its first trial, and says why", async () => {
+  test("too much for a poll is taken back after four trials, with the cause", async () => {
     const { field } = createCountingField();
     await field.install(1, START);
     field.release(2, `${START} print("keeps 1000");`);
@@ -142,7 +142,7 @@ describe("a release that keeps", () => {
       failed: 2,
       error: "version 2 leaves too little memory for an update",
     });
-    expect(field.output.filter((line) => line === "keeps 1000")).toHaveLength(1);
+    expect(field.output.filter((line) => line === "keeps 1000")).toHaveLength(4);
     expect(field.output).toContain("no update: too little memory; free 100 more variable blocks");
   });
 
