@@ -128,6 +128,15 @@ test.each([10, 40, 100])("a board that takes %i ms for a block acknowledges only
   await got;
 });
 
+test("our server sends such a board no block twice", async () => {
+  const network = createNetwork(1, { delay: 1 });
+  network.serve({ handler: () => FILE });
+  let blocks = 0;
+  network.intercept = ({ bytes }) => void (blocks += bytes.startsWith("\0\x03"));
+  await createClient({ host: SERVER_ADDRESS, hal: slowed(network.halAt(CLIENT_ADDRESS), 30) }).get("f");
+  expect(blocks).toBe(BLOCKS);
+});
+
 test.each(BOTH)("a %s with window %i survives a 20-second outage", async (call, windowSize) => {
   const l = link({ delay: 5 }, { windowSize });
   l.network.intercept = () => l.network.clock.now() > 200 && l.network.clock.now() < 20_200;

@@ -1,6 +1,7 @@
 // A server's transfer from its first reply until the client answers that.
 import type { Clock } from "../../../hal/hal.js";
-import { follow, type Link, run } from "../../client/link.js";
+import { follow, isRunning, type Link, run } from "../../client/link.js";
+import type { Machine } from "../../protocol/machine.js";
 import { WARY_WAIT } from "../../protocol/retransmission.js";
 import type { Service } from "./machines.js";
 import type { Agreement } from "./negotiate.js";
@@ -36,6 +37,16 @@ export const greet = (link: Link, clock: Clock, agreement: Agreement, { machine,
     machine.onSilence();
   };
 
+  /** A board needs far longer for a window than for the options, and a window sent twice overflows its queue. */
+  const firstWindow: Machine = {
+    onSilence: () => machine.onSilence(),
+    onPacket(packet) {
+      roundTrip = Math.min(clock.now() - sentAt, WARY_WAIT);
+      machine.onPacket(packet);
+      if (isRunning(link)) follow(link, machine, { leastWait, roundTrip }, agreement.windowSize);
+    },
+  };
+
   follow(
     link,
     {
@@ -45,7 +56,9 @@ export const greet = (link: Link, clock: Clock, agreement: Agreement, { machine,
       onPacket(packet) {
         isAnswered = true;
         roundTrip = clock.now() - sentAt;
-        follow(link, machine, { timeout: agreement.wait, leastWait, roundTrip }, agreement.windowSize);
+        if (agreement.hasFirstWindowTimed) follow(link, firstWindow, { leastWait: WARY_WAIT, roundTrip }, 1);
+        else follow(link, machine, { timeout: agreement.wait, leastWait, roundTrip }, agreement.windowSize);
+        sentAt = clock.now();
         machine.onPacket(packet);
       },
     },

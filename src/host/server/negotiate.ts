@@ -27,6 +27,8 @@ export interface Agreement extends Terms {
   wait?: number;
   /** Whether that wait may give way to the adaptive one, once there has been a loss. */
   mayHurry: boolean;
+  /** Whether the adaptive wait starts from the time that our first window takes. */
+  hasFirstWindowTimed: boolean;
   /** The wait until the client first answers. */
   firstWait?: number;
 }
@@ -64,6 +66,7 @@ export const negotiate = ({ type, mode, options }: RequestFields, settings: Sett
     fileSize,
     wait,
     mayHurry: !precise && isCount(granted.timeout, 1, LONGEST_HURRIED),
+    hasFirstWindowTimed: !isWrite && !wait && (granted.windowsize ?? 1) > 1,
     firstWait: precise ?? wait,
   };
 };
