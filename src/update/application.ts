@@ -3,6 +3,7 @@ import { demandRoom } from "../store/capacity.js";
 import type { State } from "./device.js";
 import { checkStoredDigest } from "./digest.js";
 import { slotOffset, SLOTS_FILE } from "./layout.js";
+import { CHUNK_SIZE } from "./package.js";
 import { demandNoTrial, type Installer } from "./target.js";
 
 const spareSlot = (state: State): number => (state.active ? 1 - state.active.slot : 0);
@@ -37,7 +38,7 @@ export const activate: Installer["activate"] = (job) => {
   // Read through Storage, as the loader will read it. That is no copy, but finding the file takes long.
   const code = board.storage.read(SLOTS_FILE, slotOffset(device.label!, slot), size)!;
   const crc = board.system.CRC32(code);
-  return checkStoredDigest(job, (offset, length) => code.substr(offset, length)).then(() => {
+  return checkStoredDigest(job, (offset) => code.substr(offset, CHUNK_SIZE)).then(() => {
     job.pulse();
     job.core.save(device, { staged: { slot, version, size, crc, agent: device.kickWatchdog && 1 }, tried: false });
     return { staged: true, version };

@@ -3,7 +3,7 @@ import type { Binary, Sha256 } from "../../hal/hal.js";
 import { failure } from "../errors.js";
 import type { FlashWriter } from "../store/flash-writer.js";
 import { CHUNK_SIZE, EBADMSG } from "./package.js";
-import { eachChunk, type Job } from "./target.js";
+import { inSlices, type Job } from "./target.js";
 
 /** Takes the contents in pieces of any size, and after the last returns their digest. */
 export const createDigester = (sha256: Sha256): ((bytes: Binary, isLast?: boolean) => Binary) => {
@@ -41,12 +41,17 @@ export const createDigestChecker = (job: Job): FlashWriter => {
 };
 
 /**
- * Rejects unless the contents that `read` gives, in order, match the job's header. Whole chunks need no copies, for
- * each of which a board with scattered memory would first collect its garbage.
+ * Rejects unless the stored contents match the job's header. `readChunk` is called for each chunk in turn. Whole chunks
+ * need no copies, for each of which a board with scattered memory would first collect its garbage.
  */
-export const checkStoredDigest = (job: Job, read: (offset: number, length: number) => Binary): Promise<void> => {
+export const checkStoredDigest = (job: Job, readChunk: (offset: number) => Binary): Promise<void> => {
+  const sha256 = job.sha256;
+  const size = job.header.size;
   let digest = "";
-  return eachChunk(job, job.header.size, (offset, length) => {
-    digest = job.sha256([digest, read(offset, length)]);
+  let offset = 0;
+  return inSlices(job, () => {
+    digest = sha256([digest, readChunk(offset)]);
+    offset += CHUNK_SIZE;
+    return offset < size;
   }).then(() => demandDigest(job, digest));
 };

@@ -7,8 +7,8 @@ import type { Core } from "./device.js";
 import { checkStoredDigest, createDigestChecker } from "./digest.js";
 import { chipIdOf, createImageChecker, demandImageHeader, IMAGE_HEADER_SIZE, IMAGE_MAGIC } from "./image.js";
 import { deselectSlot, FACTORY, selectedSlot, selectSlot, type Table } from "./otadata.js";
-import { contentsOffset, HEADER_SIZE } from "./package.js";
-import { demandNoTrial, eachChunk, type FetchResult, type Installer, type Job } from "./target.js";
+import { CHUNK_SIZE, contentsOffset, HEADER_SIZE } from "./package.js";
+import { demandNoTrial, type FetchResult, inSlices, type Installer, type Job } from "./target.js";
 
 export interface FirmwareStatus {
   /** 0 is the factory image, or one that this updater did not install. */
@@ -117,8 +117,12 @@ const activateFactory = (job: Job, table: Table): Promise<FetchResult> => {
   const core = job.core;
   const factory = table.factory!;
   const checkImage = createImageChecker(runningChipId(core, table), factory.size, true);
-  return eachChunk(job, factory.size, (offset, length) => {
-    return !!checkImage(readFlash(core.device.board.flash, factory.address + offset, length));
+  let address = factory.address;
+  // The checker ends it, by a result or by throwing, within the partition.
+  return inSlices(job, () => {
+    const end = checkImage(readFlash(core.device.board.flash, address, CHUNK_SIZE));
+    address += CHUNK_SIZE;
+    return !end;
   }).then(
     () => {
       job.pulse();
@@ -136,9 +140,10 @@ const activateSlot = (job: Job, table: Table): Promise<FetchResult> => {
   const core = job.core;
   const flash = core.device.board.flash;
   const address = table.slots[table.target].address;
-  const checkImage = createImageChecker(runningChipId(core, table), job.header.size, false);
-  return checkStoredDigest(job, (offset, length) => {
-    const chunk = readFlash(flash, address + offset, length);
+  const size = job.header.size;
+  const checkImage = createImageChecker(runningChipId(core, table), size, false);
+  return checkStoredDigest(job, (offset) => {
+    const chunk = readFlash(flash, address + offset, size - offset < CHUNK_SIZE ? size - offset : CHUNK_SIZE);
     checkImage(chunk);
     return chunk;
   }).then(() => {

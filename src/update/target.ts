@@ -4,7 +4,7 @@ import type { System } from "../../hal/system.js";
 import { EBUSY, failure } from "../errors.js";
 import type { FlashWriter } from "../store/flash-writer.js";
 import type { Core, Device } from "./device.js";
-import { CHUNK_SIZE, type Header } from "./package.js";
+import type { Header } from "./package.js";
 
 export interface FetchResult {
   /** Whether a reboot would move the board on. False when nothing is newer. */
@@ -66,17 +66,3 @@ export const inSlices = (job: Job, work: () => boolean): Promise<void> =>
     };
     job.system.setTimeout(slice, 0);
   });
-
-/** Visits `size` bytes a chunk at a time, or until `visit` returns true. */
-export const eachChunk = (
-  job: Job,
-  size: number,
-  visit: (offset: number, length: number) => unknown,
-): Promise<void> => {
-  let offset = 0;
-  return inSlices(job, () => {
-    const isDone = visit(offset, size - offset < CHUNK_SIZE ? size - offset : CHUNK_SIZE) === true;
-    offset += CHUNK_SIZE;
-    return !isDone && offset < size;
-  });
-};
