@@ -34,6 +34,14 @@ test.each([
   expect([code > 0, stderr]).toEqual([true, expect.stringContaining(message)]);
 });
 
+test("a device that is not there is named once", async () => {
+  const here = makeDirectory();
+  onTestFinished(here.remove);
+  const args = ["upload", here.at("tty"), "--app", "wiznet", "--url", "tftp://192.0.2.10/f"];
+  const { stderr } = await cli(args);
+  expect(stderr).toContain(`cannot open ${here.at("tty")}: No such file or directory; check the cable`);
+});
+
 describe.skipIf(!ESPRUINO)("a board", () => {
   /** `prepare` runs in an earlier boot. `tamper` may change what is sent to the board. */
   const connect = async (prepare = "", tamper = (text) => text) => {

@@ -25,7 +25,10 @@ const openSerial = async (path: string): Promise<Connection> => {
   // It has a native part, which no other command needs.
   const { SerialPort } = await import("serialport");
   const stream = new SerialPort({ path, baudRate: BAUD_RATE });
-  await once(stream, "open");
+  await once(stream, "open").catch((error: Error) => {
+    // Its messages name the device too.
+    throw new Error(error.message.replace(/^Error:? /, "").replace(`, cannot open ${path}`, ""));
+  });
   return { stream, close: () => stream.drain(() => stream.close(() => {})) };
 };
 
