@@ -65,3 +65,30 @@ describe.each([1, 100])("for %i events in a row", (events) => {
     if (events === 1) expect(unsettled).toBeLessThanOrEqual(5);
   });
 });
+
+test.each(["get", "put"])(
+  "a %s whose own call is abandoned throws nothing later, and the client works again",
+  async (call) => {
+    const network = createNetwork();
+    const files = new Map([["f", FILE]]);
+    network.serve({ handler: memoryHandler(files) });
+    const hal = network.halAt(CLIENT_ADDRESS);
+    const chip = createChip({ model: LINUX, hal, files: { TFTP: readBoardModules().TFTP } });
+    const printed = new Set();
+    chip.on("print", (line) => printed.add(line));
+    for (let first = 1, left = 0; left <= 0; first++) {
+      chip.powerOn();
+      chip.evaluate(`var got, outcome, client = require("TFTP").createClient({ host: "${SERVER_ADDRESS}" });`);
+      left = first;
+      chip.isOutOfMemory = () => --left === 0;
+      chip.type(CALLS[call]);
+      chip.isOutOfMemory = undefined;
+      await network.leftOver();
+      chip.evaluate(`${CALLS[call]}.then(function () { outcome = "success"; });`);
+      await network.leftOver();
+      expect(chip.evaluate("outcome"), `statement ${first}`).toBe("success");
+    }
+    chip.powerOff();
+    expect([...printed]).toEqual(["Execution Interrupted: LOW_MEMORY"]);
+  },
+);
