@@ -46,11 +46,13 @@ const isMapped = (chipId: number, address: number): boolean => {
   return isIn(0x3c000000, 0x3e000000) || isIn(0x42000000, 0x44000000);
 };
 
-/** A word at a time: nothing native does this, and a loop over bytes would take four times as long. */
+/** Nothing native does this. On a board, `for of` takes a third of the time of `reduce`. */
 const xorOfWords = (bytes: Binary): number => {
-  const words = new Uint32Array(bytes.length / 4);
+  const words = new Int32Array(bytes.length / 4);
   copyInto(new Uint8Array(words.buffer), bytes);
-  return words.reduce((sum, word) => sum ^ word, 0);
+  let sum = 0;
+  for (const word of words) sum ^= word;
+  return sum;
 };
 
 /**
@@ -121,7 +123,8 @@ export const createImageChecker = (
   return (chunk) => {
     const length = chunk.length;
     // Nearly every chunk lies inside a segment.
-    if (!withChecksum && !pending && length < dataLeft && length % 4 === 0) {
+    if (!pending && length < dataLeft && length % 4 === 0) {
+      if (withChecksum) sum ^= xorOfWords(chunk);
       dataLeft -= length;
       position += length;
       return;
