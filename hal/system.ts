@@ -4,8 +4,8 @@ import type { Clock } from "./hal.js";
 
 export interface System extends Clock {
   serial: string;
-  /** Calls back every `ms` milliseconds, until the function returned is called or a call runs out of memory. */
-  repeat(callback: () => void, ms: number): () => void;
+  /** Calls back every `ms` milliseconds, until `stop`, which it also returns, is called or a call runs out of memory. */
+  repeat(callback: (stop: () => void) => void, ms: number): () => void;
   /** A full reset, through the bootloader. */
   restart(): void;
   log(message: string): void;

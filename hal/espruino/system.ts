@@ -14,10 +14,11 @@ export const espruinoSystem: System = {
   isJoined: () => require("Wifi").getStatus().station === "connected" && require("Wifi").getIP().ip !== "0.0.0.0",
   hasRunOutOfMemory: () => ("" + E.getErrorFlags()).split(",").includes("MEMORY"),
 
-  repeat(callback: (() => void) | undefined, ms: number) {
-    // It stops itself: after an application's `clearInterval()`, its id may be another's.
-    const id: number = setInterval(() => (callback ? callback() : clearInterval(id)), ms);
-    return () => (callback = undefined);
+  repeat(callback: ((stop: () => void) => void) | undefined, ms: number) {
+    const stop = (): void => (callback = undefined);
+    // It clears itself: after an application's `clearInterval()`, its id may be another's.
+    const id: number = setInterval(() => (callback ? callback(stop) : clearInterval(id)), ms);
+    return stop;
   },
 
   forbidSaving() {

@@ -47,11 +47,12 @@ function write(this: Download, data: Uint8Array, offset: number): unknown {
   if (this.isTail && end > this.to) breakOff(this);
   const from = offset > this.from ? offset : this.from;
   const to = end < this.to ? end : this.to;
-  if (to <= from) return;
-  const bytes = toBinary(data, from - offset, to - from);
+  const bytes = to > from ? toBinary(data, from - offset, to - from) : "";
   if (!this.take) this.kept += bytes;
-  const taken = this.take && this.take(bytes, to === this.to);
-  return this.isTail || to < this.to ? taken : Promise.resolve(taken).then(breakOff.bind(undefined, this));
+  const taken = bytes && this.take && this.take(bytes, to === this.to);
+  // While `take` is still at work, that is left to the next block. A promise that did it might never be handled.
+  if (end >= this.to && !this.isTail && !taken) breakOff(this);
+  return taken;
 }
 
 export const createDownload = (part: Part, watcher: Download["watcher"]): Download & Sink =>

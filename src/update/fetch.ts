@@ -111,7 +111,9 @@ const takeStep = (run: Run): void => {
 };
 
 /** An event that runs out of memory is abandoned without a word, and then nothing calls the next step. */
-const onWatch = (run: Run): void => {
+const onWatch = (run: Run, stop: () => void): void => {
+  // That may have happened to the event that started the watch.
+  run.stopWatching = stop;
   run.silentTime += WATCH_INTERVAL;
   if (run.silentTime > run.patience) end(run, failure(ABANDONED, ENOMEM));
 };

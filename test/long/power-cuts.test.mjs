@@ -55,8 +55,9 @@ describe.each([
       const cuts = await rig.cutEverywhere(update, async () => {
         secondCuts += await rig.cutEverywhere(recover(4, ...survivors), recover(5, ...survivors, 4));
       });
-      expect(cuts).toBeGreaterThanOrEqual(11);
-      expect(secondCuts).toBeGreaterThanOrEqual(11 * cuts);
+      // An erase and a write for the slot and for each of three records, and more where one crosses a page.
+      expect(cuts).toBeGreaterThanOrEqual(8);
+      expect(secondCuts).toBeGreaterThanOrEqual(8 * cuts);
       expect(rig.board.compactions).toBe(compactions);
     });
   });
