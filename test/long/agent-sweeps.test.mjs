@@ -98,25 +98,21 @@ test("memory runs out at one statement after another of an update, which still a
   /** A reset frees all memory, so the boot code itself finds no shortage. */
   let bootedAt;
   field.chip.on("boot", () => (bootedAt = field.network.clock.now()));
-  /** Nor does the start of a transfer, which has just made sure of its memory. */
-  let countedAt;
-  field.chip.freeBlocks = () => void (countedAt = field.network.clock.now());
-  const mayRunOut = () => ![bootedAt, countedAt].includes(field.network.clock.now());
   let shortages = 0;
-  for (let statement = 1, left = -1; left <= 0; statement += 7, shortages++) {
+  for (let statement = 1, left = -1; left <= 0; statement++, shortages++) {
     field.setPower(false);
     field.flash.bytes.set(start);
     left = statement;
     field.release(2, START);
     field.setPower(true);
-    field.chip.isOutOfMemory = () => mayRunOut() && --left === 0;
+    field.chip.isOutOfMemory = () => field.network.clock.now() > bootedAt && --left === 0;
     // Asking for the status would run statements too.
     await field.run(3 * MINUTE);
     field.chip.isOutOfMemory = undefined;
     await field.runUntil(() => field.isOn(2)() || field.status().failed, HOUR);
     expect(field.status(), `statement ${statement}`).toMatchObject({ version: 2, failed: null });
   }
-  expect(shortages).toBeGreaterThan(300);
+  expect(shortages).toBeGreaterThan(2000);
 });
 
 test("a board that wakes each minute erases no page 100,000 times in ten years", async () => {
