@@ -11,6 +11,9 @@ const NO_ECHO = "\x10";
 const CHUNK_SIZE = 192;
 const KEPT_OUTPUT = 65536;
 const WAKE_INTERVAL = 2000;
+const REMEDIES =
+  "if it sleeps, press its reset button meanwhile. An ESP32 that hangs at boot cannot be interrupted: under the " +
+  "agent, try again for five minutes, and otherwise erase its flash and put Espruino on it again";
 
 export class NoAnswer extends Error {}
 
@@ -81,7 +84,7 @@ export const openConsole = async (port: string): Promise<BoardConsole> => {
         if (!(error instanceof NoAnswer)) throw error;
       }
     }
-    throw new NoAnswer(`no Espruino answered in ${ms / 1000} seconds; if it sleeps, press its reset button meanwhile`);
+    throw new NoAnswer(`no Espruino answered in ${ms / 1000} seconds; ${REMEDIES}`);
   };
 
   const store: BoardConsole["store"] = async (name, bytes, ms) => {
