@@ -33,8 +33,8 @@ describe.for(SERVERS)("%s", (name) => {
   const put = async (bytes, options = {}, mode = "octet") => {
     const file = `put-${files++}`;
     expect(await clientOf(options).put(file, mode, bytes)).toBe(bytes.length);
-    // Some servers close the file after their last ACK.
-    await until(() => server.read(file).length >= bytes.length);
+    // Some servers close the file after their last ACK. Until then, atftpd's netascii still ends in the CR of a CR LF.
+    await until(() => server.read(file).length >= bytes.length && server.read(file).at(-1) === bytes.at(-1));
     expect(digest(server.read(file))).toBe(digest(bytes));
   };
 
