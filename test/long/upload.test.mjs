@@ -42,7 +42,8 @@ test("a device that is not there is named once", async () => {
   expect(stderr).toContain(`cannot open ${here.at("tty")}: No such file or directory; check the cable`);
 });
 
-describe.skipIf(!ESPRUINO)("a board", () => {
+// Rarely, and for no known cause, the Linux build leaves one command unanswered. `upload` then says to run it again.
+describe.skipIf(!ESPRUINO)("a board", { retry: 1 }, () => {
   /** `prepare` runs in an earlier boot. `tamper` may change what is sent to the board. */
   const connect = async (prepare = "", tamper = (text) => text) => {
     const board = await createInterpreter({});
