@@ -2,8 +2,7 @@
 interface EspruinoModules {
   TFTP: typeof import("./modules/TFTP.js");
   TFTPAgent: typeof import("./modules/TFTPAgent.js");
-  TFTPGuard: typeof import("./modules/TFTPGuard.js");
-  TFTPSystem: typeof import("./modules/TFTPSystem.js");
+  TFTPCore: typeof import("./modules/TFTPCore.js");
   TFTPBoot: typeof import("./modules/TFTPBoot.js");
   TFTPSha256: typeof import("./modules/TFTPSha256.js");
   TFTPStore: typeof import("./modules/TFTPStore.js");

@@ -112,6 +112,14 @@ export interface Board extends Pick<Clock, "setTimeout"> {
 /** Returns the 32 bytes of the SHA-256 of `data`. It may come in pieces, which saves a board the copy that joins them. */
 export type Sha256 = (data: Binary | Binary[]) => Binary;
 
+/** AES in CBC mode, without padding. */
+export type Decrypt = (data: Binary, key: Binary, iv: Binary) => Binary;
+
+export interface WifiNetwork {
+  ssid: string;
+  password?: string;
+}
+
 /** Conversions that each platform does natively. The build picks an implementation for `#platform`. */
 export interface Text {
   /** `length` bytes of `bytes` from `offset`, which both lie inside it. */

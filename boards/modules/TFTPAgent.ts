@@ -1,16 +1,6 @@
-import { type Agent, runAgent } from "../../src/update/agent/agent.js";
-import type { AgentOptions } from "../../src/update/agent/settings.js";
-import type * as Enrolment from "./TFTPEnrol.js";
+import type { Agent, AgentOptions } from "../../src/update/types.js";
 
 export type { Agent, AgentOptions };
 
-let agent: Agent | undefined;
-
-/** Looks after the board from now on. `options` override `settings.json`. An earlier agent is stopped. */
-export const start = (options?: AgentOptions): Agent => {
-  const resident = require("TFTPSystem");
-  const settings = (resident.system.borrow("TFTPEnrol") as typeof Enrolment).enrol(options || {});
-  if (agent) agent.stop();
-  agent = runAgent(require("TFTPBoot"), resident.system, resident.startBeat, settings);
-  return agent;
-};
+/** Looks after the board from now on. `options` override `settings.json`. It takes over from an earlier agent. */
+export const start: (options?: AgentOptions) => Agent = require("TFTPCore").start;

@@ -1,2 +1,2 @@
-// Loaded by TFTPUpdate on a build without SHA-256.
-export { sha256 } from "../../src/update/sha256.js";
+// Loaded by the updater on a build without SHA-256.
+export { sha256 } from "../../src/update/package/sha256.js";

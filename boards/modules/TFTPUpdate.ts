@@ -1,32 +1,19 @@
-import type { status as firmwareStatus } from "../../src/update/firmware.js";
-import type { setup as setUpWith, SetupOptions } from "../../src/update/setup.js";
-import type { FetchOptions } from "../../src/update/steps.js";
-import type { FetchResult } from "../../src/update/target.js";
-import * as updater from "../../src/update/updater.js";
-import type { Status } from "../../src/update/updater.js";
-import type * as Fetching from "./TFTPFetch.js";
+import type { Updater } from "../../src/update/types.js";
 
-export type { FetchOptions, FetchResult, SetupOptions, Status };
+export type { FetchOptions, FetchResult, SetupOptions, Status } from "../../src/update/types.js";
 
-const core = require("TFTPBoot");
-const system = require("TFTPSystem").system;
+const updater: Updater = require("TFTPCore").createUpdater();
 
 /** Reserves two slots in Storage and installs the loader. Later calls change only the times. */
-export const setup = (options: SetupOptions): void =>
-  (system.borrow("TFTPInstall") as { setup: typeof setUpWith }).setup(core, options);
+export const setup = updater.setup;
 
 /** Stages the package on the server, if it is genuine and newer. */
-export const fetch = (options: FetchOptions): Promise<FetchResult> =>
-  (system.borrow("TFTPFetch") as typeof Fetching).fetch(options);
+export const fetch = updater.fetch;
 
 /** Keeps the application that is on trial. */
-export const confirm = (): void => updater.confirm(core);
+export const confirm = updater.confirm;
 
 /** Gives up the running application for the one before it, and restarts the board. */
-export const revert = (): void => {
-  updater.revert(core);
-  system.restart();
-};
+export const revert = updater.revert;
 
-export const status = (): Status =>
-  updater.status(core, () => (system.borrow("TFTPFirmware") as { status: typeof firmwareStatus }).status(core));
+export const status = updater.status;

@@ -1,4 +1,5 @@
 import type { Board, Partition } from "../hal.js";
+import { onCrash } from "./crash.js";
 import { restart } from "./restart.js";
 
 const TABLE_START = 0x8000;
@@ -57,6 +58,7 @@ export const espruinoBoard: Board = {
   system: { CRC32: E.CRC32, enableWatchdog: E.enableWatchdog, kickWatchdog: E.kickWatchdog, reboot: restart },
   setTimeout,
   partitions,
+  onCrash,
 
   // Whatever the guess at the start, no address is returned unless the file's own header is in front of it.
   locate(file, lastAddress) {
@@ -73,12 +75,4 @@ export const espruinoBoard: Board = {
     }
     throw Error("cannot find the Storage file " + file + " in flash");
   },
-
-  // A listener silences Espruino's own report, and goes on doing so after it has been removed.
-  onCrash: (listener) =>
-    process.on("uncaughtException", (error) => {
-      const stack = (error ? (error as Error).stack : "") || "";
-      console.log(("Uncaught " + error + "\n" + stack).trim());
-      if (!stack.includes("at REPL")) listener(error);
-    }),
 };

@@ -11,20 +11,37 @@ interface EspruinoSocket {
   on(event: "close", listener: () => void): void;
 }
 
+/** Why a Wi-Fi network was left, or not joined. */
+interface Departure {
+  reason: string;
+  msg?: string;
+}
+
 /** What `require` returns, by name. */
 interface EspruinoModules {
   dgram: { createSocket(options: { type: "udp4"; recvBufferSize: number; host: string }): EspruinoSocket };
-  crypto: { SHA256?(data: string | string[]): ArrayBuffer | undefined };
+  crypto: {
+    SHA256?(data: string | string[]): ArrayBuffer | undefined;
+    AES?: { decrypt(data: string, key: string, options: { iv: string; mode: "CBC" }): ArrayBuffer | undefined };
+  };
   Flash: import("../hal.js").Flash & { getFree(): { addr: number; length: number }[] };
-  Storage: import("../hal.js").Storage & { list(): string[]; compact(): void; readJSON(name: string): unknown };
+  Storage: import("../hal.js").Storage & {
+    list(): string[];
+    compact(): void;
+    readJSON(name: string, isQuiet?: boolean): unknown;
+  };
   Wifi: {
-    connect(ssid: string, options: { password?: string }, done: (error: string | null) => void): void;
+    connect(ssid: string, options: { password?: string }, done?: (error: string | null) => void): void;
     getHostByName(name: string, done: (address: string | null) => void): void;
     disconnect(): void;
+    startAP(ssid: string, options: { authMode?: string; password?: string }): void;
     stopAP(done?: () => void): void;
-    getAPDetails(): { authMode: string };
-    getStatus(): { station: string };
+    getAPDetails(): { authMode: string; ssid: string; password?: string };
+    getDetails(): { ssid: string; password?: string };
+    getStatus(): { station: string; mode: string };
     getIP(): { ip: string };
+    on(event: "connected" | "disconnected", listener: (details: Departure) => void): void;
+    removeListener(event: "connected" | "disconnected", listener: (details: Departure) => void): void;
   };
   TelnetServer: { setOptions(options: { mode: "on" | "off" }): void };
   WIZnet: { connect(spi?: SPI, chipSelect?: Pin): { setIP(): boolean } };
@@ -33,7 +50,12 @@ interface EspruinoModules {
 declare function require<Name extends keyof EspruinoModules>(name: Name): EspruinoModules[Name];
 declare function require(name: string): object;
 declare function setTimeout(callback: () => void, ms: number): number;
+declare function clearTimeout(): void;
+declare function peek32(address: number): number;
 declare function setInterval(callback: () => void, ms: number): number;
+
+/** The file that `load` was given. */
+declare const __FILE__: string | undefined;
 
 declare const console: { log(...values: unknown[]): void };
 
@@ -41,7 +63,10 @@ declare const ESP32: { reboot(): void; deepSleep(microseconds: number): void; ge
 
 declare const process: {
   memory(): { free: number };
-  env: { BOARD: string; MODULES: string };
+  env: { BOARD: string; MODULES: string; VERSION: string };
+  "#onuncaughtException"?: unknown[];
+  removeListener(event: "uncaughtException", listener: (error: unknown) => void): void;
+  removeAllListeners(event: "uncaughtException"): void;
   on(event: "uncaughtException", listener: (error: unknown) => void): void;
 };
 

@@ -4,6 +4,7 @@ import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import type { Sink, Source } from "../types.js";
+import { causeOf } from "./input.js";
 import { encodeName } from "./names.js";
 
 /** A system call for each block would delay each ACK. */
@@ -25,6 +26,37 @@ const syncDirectory = (path: string): void => {
     return;
   } finally {
     if (descriptor !== undefined) fs.closeSync(descriptor);
+  }
+};
+
+const OWNER_ONLY = 0o600;
+
+/** Gives a new file the owner, the group and the mode of the one that it replaces, as far as that is allowed. */
+const inherit = (descriptor: number, { uid, gid, mode }: fs.Stats): void => {
+  const changes = [
+    // Only root may give a file away, but its owner may still choose among their own groups.
+    () => fs.fchownSync(descriptor, -1, gid),
+    () => fs.fchmodSync(descriptor, mode & 0o777),
+    () => fs.fchownSync(descriptor, uid, -1),
+  ];
+  for (const change of changes) {
+    try {
+      change();
+    } catch {
+      // Not allowed, or the file system has no such thing.
+    }
+  }
+};
+
+/** An unfinished file is kept beside the one that it replaces, so leave to write that one is not enough. */
+const openPartial = (partial: Buffer, folder: string, mode?: number): number => {
+  try {
+    return fs.openSync(partial, "wx", mode);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code !== "EACCES" && code !== "EROFS") throw error;
+    const message = `${causeOf(error)}: the folder ${folder} must be writable, since a file is replaced whole`;
+    throw Object.assign(new Error(message, { cause: error }), { code });
   }
 };
 
@@ -60,7 +92,8 @@ export const createFileSink = (path: string, publish: (partial: Buffer) => void)
       // Renaming over a device such as /dev/null would destroy it.
       if (old && !old.isFile()) throw new Error(`${path} is not a regular file`);
       const partial = encodeName(join(dirname(path), `.tftp-${randomBytes(8).toString("hex")}.part`));
-      file = { descriptor: fs.openSync(partial, "wx", old && old.mode & 0o777), partial };
+      file = { descriptor: openPartial(partial, dirname(path), old && OWNER_ONLY), partial };
+      if (old) inherit(file.descriptor, old);
     },
     write(data) {
       batch.push(Buffer.from(data));

@@ -19,3 +19,7 @@ export const boardModuleNames = (): string[] =>
 
 export const readBoardModules = (): Record<string, Buffer> =>
   Object.fromEntries(boardModuleNames().map((name) => [name, readFileSync(join(modulesFolder(), name + ".js"))]));
+
+/** The same, tokenised. */
+export const readCarriedModules = (): Record<string, Buffer> =>
+  Object.fromEntries(boardModuleNames().map((name) => [name, readFileSync(packagePath("dist", "carried", name))]));

@@ -1,64 +1,68 @@
-// What an application can ask of the updater, besides a fetch.
+// What an application can ask of the updater.
+import { enableWatchdog, restart } from "#system";
 import { EINVAL, failure } from "../errors.js";
-import { type Core, describeFault, runningVersion } from "./device.js";
-import type { FirmwareStatus } from "./firmware.js";
-import { DEFAULT_WATCHDOG_SECONDS, failTrial, passTrial } from "./trial.js";
+import type { TftpError } from "../types.js";
+import { isGuarding, onOwnFetch } from "./agent/guard.js";
+import { safeModeCause } from "./agent/safe-mode.js";
+import { startFetch } from "./fetch/steps.js";
+import { firmwareStatus } from "./firmware/installer.js";
+import { device, save } from "./slots/core.js";
+import { describeFault } from "./slots/device.js";
+import { setUpSlots } from "./slots/setup.js";
+import { statusOfSlots } from "./slots/status.js";
+import { DEFAULT_WATCHDOG_SECONDS, failTrial, passTrial } from "./slots/trial.js";
+import type { FetchOptions, FetchResult, SetupOptions, Status } from "./types.js";
 
-export interface Status {
-  /** The application that is running, or in safe mode would be. 0 is `.bootcde`. */
-  version: number;
-  trial: boolean;
-  /** The version that the next boot will try. */
-  staged: number | null;
-  /** The highest version that has failed its trial, or was reverted. */
-  failed: number | null;
-  /** Why the last fetch of this boot failed, or else the last update. */
-  error: string | null;
-  firmware: FirmwareStatus | null;
-  /** Set only while the agent runs without the application, to the cause. */
-  safeMode?: string;
-}
+/** Why the last fetch or check of this boot failed. */
+let lastError: string | undefined;
 
-export const status = (core: Core, firmwareStatus: () => FirmwareStatus): Status => {
-  const device = core.device;
-  const state = device.state;
-  const result: Status = {
-    version: runningVersion(device),
-    trial: !!device.onTrial,
-    staged: state.staged && !device.onTrial ? state.staged.version : null,
-    failed: state.failed || null,
-    error: device.fetchError || state.error || null,
-    firmware: state.firmware ? firmwareStatus() : null,
-  };
-  if (device.safeMode) result.safeMode = device.safeMode;
+export const noteError = (error?: Pick<Error, "message">): void => {
+  lastError = error && error.message;
+};
+
+export const setup = (options: SetupOptions): void => setUpSlots(options);
+
+export const fetch = (options: FetchOptions): Promise<FetchResult> =>
+  new Promise((resolve, reject) => {
+    const onEnd = (error?: TftpError, result?: FetchResult): void => {
+      noteError(error);
+      if (error) return reject(error);
+      onOwnFetch();
+      resolve(result!);
+    };
+    startFetch({ options, forAgent: isGuarding() ? 1 : undefined, onEnd });
+  });
+
+export const status = (): Status => {
+  const result = statusOfSlots(device);
+  result.error = lastError || result.error;
+  if (device.state.firmware) result.firmware = firmwareStatus();
+  if (safeModeCause()) result.safeMode = safeModeCause();
   return result;
 };
 
 /** If it throws, the trial goes on. */
-export const confirm = (core: Core): void => {
-  const device = core.device;
+export const confirm = (): void => {
   if (!device.onTrial) return;
-  core.save(device, passTrial(device.state));
+  // An earlier call may have been abandoned just after this.
+  if (device.state.staged) save(passTrial(device.state));
   device.onTrial = false;
-  device.fetchError = undefined;
-  if (device.kickWatchdog) device.kickWatchdog();
-  else device.board.system.enableWatchdog(device.state.watchdogSeconds || DEFAULT_WATCHDOG_SECONDS, true);
+  noteError();
+  if (!isGuarding()) enableWatchdog(device.state.watchdogSeconds || DEFAULT_WATCHDOG_SECONDS, true);
 };
 
-/** The caller has to restart the board at once: the slot that is running now counts as free. */
-export const revert = (core: Core): void => {
-  const device = core.device;
+/** It restarts the board at once, since the slot that is running then counts as free. */
+export const revert = (): void => {
   const state = device.state;
   const reason = "reverted itself";
-  if (device.onTrial) return core.save(device, failTrial(state, reason));
-  if (!state.active || !(state.previous || device.board.storage.read(".bootcde"))) {
+  if (device.onTrial) {
+    save(failTrial(state, reason));
+  } else if (state.active && (state.previous || device.board.storage.read(".bootcde"))) {
+    const version = state.active.version;
+    const failed = Math.max(state.failed || 0, version);
+    save({ active: state.previous, previous: undefined, failed, error: describeFault(version, reason) });
+  } else {
     throw failure("there is no earlier version to go back to", EINVAL);
   }
-  const version = state.active.version;
-  core.save(device, {
-    active: state.previous,
-    previous: undefined,
-    failed: Math.max(state.failed || 0, version),
-    error: describeFault(version, reason),
-  });
+  restart();
 };

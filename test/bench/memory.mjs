@@ -1,15 +1,12 @@
-// Sizes, variable blocks and the loader's cost, on the real interpreter with the modules in Storage.
-import fs from "node:fs";
-import { join } from "node:path";
-import { cli, makeDirectory, noise } from "../support/common.mjs";
-import { esp32Image } from "../support/esp32-image.mjs";
-import { createInterpreter } from "../support/interpreter.mjs";
+// Peak variable blocks, beside the first release's modules: on the interpreter, and on the board in ESPRUINO_PORT.
+import { LISTEN, noise } from "../support/common.mjs";
+import { builtModules, createInterpreter } from "../support/interpreter.mjs";
+import { KEY, packageOf } from "../support/packages.mjs";
+import { createPortBoard } from "../support/port.mjs";
+import { FIRST_MODULES } from "../support/released.mjs";
 import { startServer } from "../support/servers.mjs";
-import { ROOT } from "../support/tools.mjs";
-import { median, printTable, target } from "./report.mjs";
-
-const KEY = noise(32).toString("hex");
-const FLASH = 0x10000000;
+import { PORT } from "../support/tools.mjs";
+import { printTable, target } from "./report.mjs";
 
 /** `sample` collects garbage and notes the blocks in use beyond those at `begin`. */
 const METER = `
@@ -34,99 +31,47 @@ const METERED_UPDATER = `
 const application = (size) =>
   `var f = function () { return "${"x".repeat(size - 80)}"; }; require("TFTPUpdate").confirm();`;
 
-export default async () => {
-  const server = await startServer("tftpd-hpa");
-  const directory = makeDirectory();
-  const address = `host: "${server.host}", port: ${server.port}`;
-  const number = async (board, code) => {
+const measure = async (server, create, modules) => {
+  const board = await create(modules);
+  const address = `host: "${LISTEN}", port: ${server.port}`;
+  const number = async (code) => {
     const { value, output } = await board.run(METER + code);
     if (typeof value !== "number") throw new Error(output);
     return value;
   };
-  const onFreshBoard = async (action) => {
-    const board = await createInterpreter();
-    return action(board).finally(board.remove);
-  };
-
-  const modules = join(ROOT, "dist/espruino");
-  printTable("Modules", [
-    ["File", "Bytes"],
-    ...fs.readdirSync(modules).map((file) => [file, fs.statSync(join(modules, file)).size]),
-  ]);
-
-  const peakOfGet = (size, options = "") => {
+  const get = (size, options = "") => {
     server.add("f", noise(size));
-    const get = `begin(); require("TFTP").createClient({ ${address}, ${options} callback: sample, progress: sample }).get("f").then(report, fail);`;
-    return onFreshBoard((board) => number(board, get));
+    const client = `require("TFTP").createClient({ ${address}, ${options} callback: sample, progress: sample })`;
+    return number(`begin(); ${client}.get("f").then(report, fail);`);
   };
+  const peaks = [await get(10 << 10), await get(100 << 10), await get(100 << 10, "plain: true,")];
 
-  const publish = async (contents, version) => {
-    fs.writeFileSync(directory.at("in"), contents);
-    fs.writeFileSync(directory.at("key"), KEY);
-    await cli(["pack", "in", "--version", version, "--key-file", "key", "-o", "out"], { cwd: directory.path });
-    server.add("pkg", fs.readFileSync(directory.at("out")));
-  };
-  const setUp = (board, slotSize) => board.run(`require("TFTPUpdate").setup({ slotSize: ${slotSize} }); done();`);
-  const FETCH = `require("TFTPUpdate").fetch({ ${address}, file: "pkg", key: "${KEY}", buffer: new Uint8Array(516) }).then(report, fail);`;
+  await board.run('require("TFTPUpdate").setup({ slotSize: 32768 }); done();');
+  const fetch = `require("TFTPUpdate").fetch({ ${address}, file: "pkg", key: "${KEY}", buffer: new Uint8Array(516) })`;
+  let peak = 0;
+  for (const version of [1, 2, 3]) {
+    server.add("pkg", packageOf(application(20 << 10), version));
+    peak = Math.max(peak, await number(`${METERED_UPDATER}${fetch}.then(report, fail);`));
+    await board.run("done()");
+  }
+  board.remove();
+  return [...peaks, peak];
+};
 
-  const measureApplication = (size) =>
-    onFreshBoard(async (board) => {
-      await setUp(board, 102400);
-      let peak = 0;
-      for (const version of [1, 2, 3]) {
-        await publish(application(size), version);
-        peak = Math.max(peak, await number(board, METERED_UPDATER + FETCH));
-        await board.run("done()");
-      }
-      const boot = 'begin(); var start = getTime(); require("TFTPBoot").boot();';
-      const times = [];
-      for (let round = 0; round < 5; round++)
-        times.push(await number(board, `${boot} done(1000 * (getTime() - start));`));
-      return { peak, ms: median(times), resident: await number(board, `${boot} sample(); report();`) };
-    });
-
-  const peakOfFirmware = (size) =>
-    onFreshBoard(async (board) => {
-      await publish(esp32Image({ lengths: [size] }), 1);
-      await setUp(board, 1024);
-      await board.run(`require("Flash").write(new Uint8Array([${[...esp32Image()]}]), ${FLASH + 0x12000}); done();`);
-      const table = [
-        [1, 0, 0x10000],
-        [0, 0, 0x12000],
-        [0, 16, 0x14000],
-      ].map(([type, subtype, at]) => ({ type, subtype, address: FLASH + at, size: 0x28000 }));
-      const partitions = `function partitions() { return ${JSON.stringify(table)}; }`;
-      const update = `${partitions}${METERED_UPDATER} require("TFTPBoot").device.board.partitions = partitions; ${FETCH}`;
-      const first = await number(board, update);
-      await board.run("done()");
-      await publish(esp32Image({ lengths: [size] }), 2);
-      return [first, await number(board, update)];
-    });
-
-  const gets = [await peakOfGet(100 * 1024), await peakOfGet(10 << 20)];
-  const plainGets = [await peakOfGet(100 * 1024, "plain: true,"), await peakOfGet(10 << 20, "plain: true,")];
-  const applications = [await measureApplication(4096), await measureApplication(102400)];
-  const images = [await peakOfFirmware(4096), await peakOfFirmware(102400)];
+export default async () => {
+  const server = await startServer("tftpd-hpa");
+  printTable("Modules", [["Module", "Bytes"], ...Object.entries(builtModules()).map(([name, { length }]) => [name, length])]);
+  const places = [["the interpreter", createInterpreter], ...(PORT ? [["the board", createPortBoard]] : [])];
+  for (const [place, create] of places) {
+    const [first, ours] = [await measure(server, create, FIRST_MODULES), await measure(server, create, builtModules())];
+    const ratios = ours.map((peak, index) => peak / first[index]);
+    const names = ["A get of 10 KiB", "A get of 100 KiB", "The same without options", "A fetch, with the loader"];
+    printTable(`Peak variable blocks on ${place}`, [
+      ["During", "First release", "Now", "Ratio"],
+      ...names.map((name, index) => [name, first[index], ours[index], ratios[index].toFixed(2)]),
+    ]);
+    target(Math.max(...ratios.slice(0, 3)) <= 1.15, `on ${place}, a get peaks at 1.15 times the first release's at most`);
+    if (create === createInterpreter) target(ratios[3] <= 1.3, "and a fetch at 1.3 times");
+  }
   await server.stop();
-  directory.remove();
-
-  const updates = applications.map(({ peak }) => peak);
-  printTable("Peak variable blocks", [
-    ["During", "Small file", "Large file"],
-    ["A get, of 100 KiB and 10 MiB", ...gets],
-    ["The same without options", ...plainGets],
-    ["An application update, of 4 KiB and 100 KiB", ...updates],
-    ["A firmware update, of 4 KiB and 100 KiB", ...images.map(([first]) => first)],
-    ["The check before a second one", ...images.map(([, second]) => second)],
-  ]);
-  printTable("The loader, at each boot", [
-    ["Application", "Milliseconds", "Variable blocks kept"],
-    ...applications.map(({ ms, resident }, index) => [["4 KiB", "100 KiB"][index], ms.toFixed(0), resident]),
-  ]);
-  target(
-    [gets, plainGets].every(([small, large]) => small <= 700 && small === large),
-    "a get peaks at 700 blocks at most, whatever the size",
-  );
-  target(Math.max(...updates) <= 1200, "an application update peaks at 1,200 blocks at most");
-  target(Math.max(...images.flat()) <= 1200, "a firmware update peaks at 1,200 blocks at most");
 };

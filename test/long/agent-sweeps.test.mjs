@@ -1,7 +1,8 @@
 // The agent, with the power cut at every flash operation and memory short at every statement.
 import { describe, expect, test } from "vitest";
 import { pack } from "../../src/host/release/index.ts";
-import { createField, HOUR, MINUTE, OLD_EXAMPLE, OLD_MODULES, sickly, START } from "../support/field.mjs";
+import { createField, HOUR, MINUTE, sickly, START } from "../support/field.mjs";
+import { FIRST_EXAMPLE, FIRST_MODULES } from "../support/released.mjs";
 import { KEY, keyPair, packageOf } from "../support/packages.mjs";
 
 // The counts are floors: where the modules' sizes make a write cross a page, it takes one more erase.
@@ -55,7 +56,7 @@ describe("power is cut at every flash operation", () => {
   });
 
   test("of the first update of slots in format 1, by the new modules", async () => {
-    const old = createField({ builtModules: OLD_MODULES, app: OLD_EXAMPLE });
+    const old = createField({ builtModules: FIRST_MODULES, app: FIRST_EXAMPLE });
     await old.install(1, `require("TFTPUpdate").confirm(); if (require("Storage").read("TFTPAgent")) ${START}`);
     const storage = Object.fromEntries(["TFTPSlots", ".bootrst"].map((name) => [name, old.chip.storage.read(name)]));
     expect(storage.TFTPSlots).not.toContain('"format":2');
@@ -73,7 +74,7 @@ describe("power is cut at every flash operation", () => {
   });
 
   test("of a board of the first release on its way to the agent", async () => {
-    const field = createField({ builtModules: OLD_MODULES, app: OLD_EXAMPLE });
+    const field = createField({ builtModules: FIRST_MODULES, app: FIRST_EXAMPLE });
     const [first, second] = await Promise.all(
       [1, 2].map((version) => pack({ source: START, version, key: KEY, withModules: true })),
     );

@@ -2,7 +2,8 @@
 import { describe, expect, test } from "vitest";
 import { pack } from "../../src/host/release/index.ts";
 import { BOARDS, useServer } from "../support/boards.mjs";
-import { OLD_MODULES, sickly, START } from "../support/field.mjs";
+import { sickly, START } from "../support/field.mjs";
+import { FIRST_MODULES } from "../support/released.mjs";
 import { createInterpreter } from "../support/interpreter.mjs";
 import { KEY, packageOf } from "../support/packages.mjs";
 import { UPDATE, updatingFrom } from "../support/updating.mjs";
@@ -58,7 +59,7 @@ describe.skipIf(!BOARDS[1].isPresent)("on the real interpreter", () => {
   test("a board of the first release takes a release that carries the agent, and then another", async ({
     onTestFinished,
   }) => {
-    const board = await createInterpreter(OLD_MODULES);
+    const board = await createInterpreter(FIRST_MODULES);
     onTestFinished(board.remove);
     await board.store({ ...settings(), ".bootcde": `var ran = 0; ${UPDATE}.setup({ slotSize: 65536 });` });
     const carrying = (version) => pack({ source: START, version, key: KEY, withModules: true });

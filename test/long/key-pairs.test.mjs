@@ -3,9 +3,10 @@ import { slh_dsa_sha2_128s as slhDsa } from "@noble/post-quantum/slh-dsa.js";
 import { beforeAll, describe, expect, test } from "vitest";
 import { pack } from "../../src/host/release/index.ts";
 import { sha256 } from "../../src/host/release/keys.ts";
-import { createVerifier } from "../../src/update/slh-dsa.ts";
+import { createVerifier } from "../../src/update/package/slh-dsa.ts";
 import { noise } from "../support/common.mjs";
-import { createField, HOUR, OLD_EXAMPLE, OLD_MODULES, sickly, START } from "../support/field.mjs";
+import { createField, HOUR, sickly, START } from "../support/field.mjs";
+import { FIRST_EXAMPLE, FIRST_MODULES } from "../support/released.mjs";
 import { application, KEY, keyPair, packageOf, release } from "../support/packages.mjs";
 import { createRig } from "../support/rig.mjs";
 
@@ -125,12 +126,12 @@ describe("a board with a public key", () => {
   });
 
   test("can be one of the first release, which had a shared key and no agent", async () => {
-    const field = createField({ builtModules: OLD_MODULES, app: OLD_EXAMPLE });
+    const field = createField({ builtModules: FIRST_MODULES, app: FIRST_EXAMPLE });
     const install = async (version, source, key) => {
       field.publish(await pack({ source, version, key, withModules: true }));
       await field.runUntil(field.isOn(version));
     };
-    await field.install(1, OLD_EXAMPLE);
+    await field.install(1, FIRST_EXAMPLE);
     expect(field.chip.openDoors()).toContain("telnet");
     await install(2, startWithKey(own.pub), KEY);
     expect(field.chip.openDoors()).toEqual([]);

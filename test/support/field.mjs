@@ -1,20 +1,12 @@
 // A board that is left alone: the public simulated board, with the chip inside it and a check for leaks.
-import fs from "node:fs";
-import { join } from "node:path";
 import { expect, onTestFinished } from "vitest";
 import { assembleBoard } from "../../src/host/simulation/board.ts";
 import { createLedger, NOTHING_HELD } from "./ledger.mjs";
 import { KEY, packageOf } from "./packages.mjs";
-import { ROOT } from "./tools.mjs";
 
 export const MINUTE = 60;
 export const HOUR = 3600;
 export const START = 'require("TFTPAgent").start();';
-
-const firstRelease = (name) => fs.readFileSync(join(ROOT, "test/fixtures/format-1", name));
-const OLD_NAMES = ["TFTP", "TFTPBoot", "TFTPFirmware", "TFTPInstall", "TFTPSha256", "TFTPStore", "TFTPUpdate"];
-export const OLD_MODULES = Object.fromEntries(OLD_NAMES.map((name) => [name, firstRelease(name)]));
-export const OLD_EXAMPLE = String(firstRelease("example"));
 
 /** An application that is well until `sicken` is called, and from then on runs `fault` at every boot. */
 export const sickly = (fault) => `if (require("Storage").read("sick")) { ${fault} } else { ${START} }`;

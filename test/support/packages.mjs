@@ -1,8 +1,8 @@
 import { slh_dsa_sha2_128s as slhDsa } from "@noble/post-quantum/slh-dsa.js";
 import { boardKeyOf, SECRET_PREFIX } from "../../src/host/release/keys.ts";
 import { seal } from "../../src/host/release/seal.ts";
-import { IMAGE_MAGIC } from "../../src/update/image.ts";
-import { APPLICATION, FIRMWARE } from "../../src/update/package.ts";
+import { IMAGE_MAGIC } from "../../src/update/firmware/image.ts";
+import { APPLICATION, FIRMWARE } from "../../src/update/package/header.ts";
 import { noise } from "./common.mjs";
 
 export const KEY = noise(32, 9).toString("hex");

@@ -1,6 +1,7 @@
 // The agent on a simulated ESP32: its settings, its doors, the network, and trials.
 import { describe, expect, test } from "vitest";
-import { createField, HOUR, MINUTE, OLD_EXAMPLE, START } from "../support/field.mjs";
+import { createField, HOUR, MINUTE, START } from "../support/field.mjs";
+import { FIRST_EXAMPLE } from "../support/released.mjs";
 
 const startWith = (options) => `require("TFTPAgent").start(${options});`;
 
@@ -175,7 +176,7 @@ describe("a trial", () => {
 
 test("a release that calls fetch and confirm itself takes over from the agent, and is left to it", async () => {
   const field = createField();
-  await field.install(1, OLD_EXAMPLE);
+  await field.install(1, FIRST_EXAMPLE);
   for (let boot = 0; boot < 5; boot++) {
     field.cyclePower();
     await field.run(HOUR);

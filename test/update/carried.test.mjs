@@ -2,12 +2,13 @@
 import { expect, test } from "vitest";
 import { readBoardModules } from "../../src/host/paths.ts";
 import { carry } from "../../src/host/release/carry.ts";
-import { createField, HOUR, OLD_EXAMPLE, OLD_MODULES, START } from "../support/field.mjs";
+import { createField, HOUR, START } from "../support/field.mjs";
+import { FIRST_EXAMPLE, FIRST_MODULES } from "../support/released.mjs";
 
 const MODULES = readBoardModules();
 const BOARDS = [
   ["this release", {}],
-  ["the first release", { builtModules: OLD_MODULES, app: OLD_EXAMPLE }],
+  ["the first release", { builtModules: FIRST_MODULES, app: FIRST_EXAMPLE }],
 ];
 
 const carrying = (changes, code = START) => {

@@ -20,10 +20,12 @@ export interface Flag {
   /** What help calls its value. Without it, the flag is a switch. */
   value?: string;
   short?: string;
+  /** It may be given more than once. */
+  multiple?: boolean;
   help: string;
 }
 
-export type Values = Record<string, string | boolean | undefined>;
+export type Values = Record<string, string | boolean | (string | boolean)[] | undefined>;
 
 export interface Command {
   summary: string;
@@ -58,9 +60,9 @@ export const formatTable = (rows: string[][], indent = ""): string => {
 
 export const parseFlags = (command: Command, args: string[]): { values: Values; positionals: string[] } => {
   const options = Object.fromEntries(
-    Object.entries(command.flags).map(([name, { value, short }]) => [
+    Object.entries(command.flags).map(([name, { value, short, multiple = false }]) => [
       name,
-      { type: value ? ("string" as const) : ("boolean" as const), ...(short && { short }) },
+      { type: value ? ("string" as const) : ("boolean" as const), multiple, ...(short && { short }) },
     ]),
   );
   try {
@@ -71,6 +73,8 @@ export const parseFlags = (command: Command, args: string[]): { values: Values; 
 };
 
 export const text = (values: Values, name: string): string | undefined => values[name] as string | undefined;
+
+export const texts = (values: Values, name: string): string[] => (values[name] ?? []) as string[];
 
 export const required = (values: Values, name: string): string => {
   const value = text(values, name);

@@ -5,13 +5,16 @@ import { packagePath } from "../paths.js";
 import { Findings } from "../release/findings.js";
 import { type Command, CommandError, EXIT, formatTable, parseFlags, usageError, warn } from "./command.js";
 import { decode } from "./decode.js";
-import { inspect, keygen, pack } from "./release.js";
+import { inspect } from "./inspect.js";
+import { keygen } from "./keygen.js";
+import { pack } from "./pack.js";
+import { rollout } from "./rollout.js";
 import { serve } from "./serve.js";
 import { status } from "./status.js";
 import { get, put } from "./transfer.js";
 import { upload } from "./upload.js";
 
-const COMMANDS: Record<string, Command> = { get, put, serve, keygen, pack, inspect, upload, status, decode };
+const COMMANDS: Record<string, Command> = { get, put, serve, keygen, pack, inspect, upload, rollout, status, decode };
 
 const EXIT_HELP = `Exit codes: 0 success, ${EXIT.failure} other failure, ${EXIT.usage} bad usage, ${EXIT.refused} the server refused, ${EXIT.timeout} no answer,
 ${EXIT.file} a local file failed, ${EXIT.input} a file's contents are wrong, 130 interrupted.`;

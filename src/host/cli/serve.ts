@@ -5,7 +5,7 @@ import { onFile } from "../input.js";
 import { type Config, type Key, listenAddresses, loadConfig, RULES } from "../server/config.js";
 import { directory } from "../server/directory.js";
 import { createServerWith, formatEndpoint } from "../server/listen.js";
-import { createLog, describeTransfer, type Log, logTransfer } from "../server/log.js";
+import { createLog, createTransferLog, describeTransfer, type Log } from "../server/log.js";
 import { withReports } from "../server/reports.js";
 import type { Handler, Server, ServerOptions } from "../server/types.js";
 import { type Command, type Flag, TAP_FLAGS, tappedBind, text, usageError, type Values } from "./command.js";
@@ -71,7 +71,7 @@ const optionsOf = (config: Config, log: Log): ServerOptions => ({
   maxWindowSize: config["performance.window_size"],
   maxTransfers: config["performance.max_transfers"],
   timeout: config["performance.timeout"] && 1000 * config["performance.timeout"],
-  onTransfer: (transfer) => logTransfer(log, transfer),
+  onTransfer: createTransferLog(log),
 });
 
 const logOf = (config: Config): Log => createLog(config["logging.level"], config["logging.log_file"]);

@@ -1,14 +1,16 @@
 // `upload`: puts the modules, an application and its settings on a board.
+import { isSharedKey } from "../../update/package/key.js";
 import { InputError, LIMITS, messageOf, readBytes } from "../input.js";
 import { packagePath, readBoardModules } from "../paths.js";
 import { buildApplication } from "../release/application.js";
-import { boardKeyOf, isSecretKey, readKeyFile, SECRET_PREFIX } from "../release/keys.js";
-import { hasSecret } from "../release/pack.js";
+import { hasSecret } from "../release/doubts.js";
+import { boardKeyOf, isSecretKey, SECRET_PREFIX } from "../release/keys.js";
 import { openConsole } from "../upload/console.js";
 import { type Upload, uploadTo } from "../upload/upload.js";
-import { type Command, required, text, usageError, type Values } from "./command.js";
+import { type Command, required, text, texts, usageError, type Values } from "./command.js";
 import { findPassword, PASSWORD_VARIABLE } from "./password.js";
-import { BUILD_FLAGS, buildOptionsOf } from "./release.js";
+import { createProgressBar } from "./progress.js";
+import { BUILD_FLAGS, buildOptionsOf, optionalContentKey, optionalKey } from "./release-flags.js";
 import { parseUrl } from "./url.js";
 
 const WIFI_EXAMPLES = ["esp32", "battery", "esp8266"];
@@ -16,13 +18,40 @@ const EXAMPLES = [...WIFI_EXAMPLES, "wiznet"];
 /** All that a board without a key gets: small ones have no room for modules that they will not use. */
 const CLIENT_MODULES = ["TFTP", "TFTPStore"];
 
+/** In bytes. Espruino cuts anything longer without a word. */
+const MAX_SSID = 31;
+const MAX_PASSWORD = 63;
+
+const serverOf = (urls: string[]): { host: string; port: number; file: string | string[] } => {
+  const [first, ...others] = urls.map((url) => {
+    const parsed = parseUrl(url);
+    if (!parsed.file) throw usageError("--url names no file");
+    return parsed;
+  });
+  if (!first) throw usageError("--url is required");
+  const { host, port } = first;
+  if (others.some((other) => other.host !== host || other.port !== port)) {
+    throw usageError("each --url must have the same host and port");
+  }
+  return { host, port, file: others.length ? [first, ...others].map(({ file }) => file) : first.file };
+};
+
+const demandUncut = (what: string, value: string | undefined, most: number): void => {
+  const length = Buffer.byteLength(value ?? "");
+  if (length > most) throw usageError(`the Wi-Fi ${what} has ${length} bytes, and Espruino would cut it to ${most}`);
+};
+
 const planOf = async (values: Values): Promise<Upload> => {
   const app = text(values, "app") ?? "esp32";
   const path = EXAMPLES.includes(app) ? packagePath("boards", app, "app.js") : app;
-  const { host, port, file } = parseUrl(required(values, "url"));
-  if (!file) throw usageError("--url names no file");
+  const server = serverOf(texts(values, "url"));
   const ssid = WIFI_EXAMPLES.includes(app) ? required(values, "wifi") : text(values, "wifi");
-  const key = values["key-file"] === undefined ? undefined : readKeyFile(required(values, "key-file"));
+  demandUncut("name", ssid, MAX_SSID);
+  const key = optionalKey(values, "key-file");
+  const contentKey = optionalContentKey(values);
+  if (contentKey && (!key || isSharedKey(key))) throw usageError("--content-key-file needs a key pair in --key-file");
+  if (!key && Array.isArray(server.file))
+    throw usageError("only the agent takes more than one --url, and it needs --key-file");
 
   const application = await buildApplication(readBytes(path, LIMITS.application), path, buildOptionsOf(values));
   const modules = Object.entries(readBoardModules());
@@ -41,14 +70,18 @@ const planOf = async (values: Values): Promise<Upload> => {
   }
 
   const password = text(values, "password") ?? (ssid === undefined ? undefined : await findPassword(ssid));
-  const settings = { ssid, password, host, port, file, key: key && boardKeyOf(key), report: values.report };
+  demandUncut("password", password, MAX_PASSWORD);
   return {
-    files: {
-      ...Object.fromEntries(stored),
-      "settings.json": Buffer.from(JSON.stringify(settings)),
-      ".bootcde": application.bytes,
+    modules: Object.fromEntries(stored),
+    settings: {
+      ssid,
+      password,
+      ...server,
+      key: key && boardKeyOf(key),
+      contentKey,
+      report: values.report ? true : undefined,
     },
-    hasUpdater: key !== undefined,
+    application: application.bytes,
   };
 };
 
@@ -56,10 +89,11 @@ export const upload: Command = {
   summary: "put the modules, an application and its settings on a board, by cable",
   operands: ["PORT"],
   flags: {
-    url: { value: "URL", help: "the package or file that the board will fetch (required)" },
+    url: { value: "URL", multiple: true, help: "what the board will fetch (required); once for each file of a list" },
     wifi: { value: "NAME", help: "the Wi-Fi network to join" },
     password: { value: "TEXT", help: `its password (default: ${PASSWORD_VARIABLE}, or else it is asked for)` },
     "key-file": { value: "FILE", help: "the .pub file from keygen, or a shared key, for a board that updates itself" },
+    "content-key-file": { value: "FILE", help: "the key from keygen with which packages are encrypted" },
     report: { help: "have the agent send its status to the server" },
     app: { value: "FILE", help: `your application, or an example: ${EXAMPLES.join(", ")} (default esp32)` },
     ...BUILD_FLAGS,
@@ -68,13 +102,14 @@ export const upload: Command = {
   async run([port], values) {
     const plan = await planOf(values);
     const board = await openConsole(port);
+    const bar = process.stderr.isTTY ? createProgressBar(process.stderr) : undefined;
     try {
-      await uploadTo(board, plan, (name) => process.stderr.isTTY && process.stderr.write(`storing ${name}\n`));
+      const stored = await uploadTo(board, plan, (bytes, size) => bar?.update(bytes, size)).finally(bar?.clear);
+      process.stdout.write(`uploaded and checked ${stored.join(", ")}\n`);
     } catch (error) {
       throw new Error(`${port}: ${messageOf(error)}`, { cause: error });
     } finally {
       board.close();
     }
-    process.stdout.write(`uploaded and checked ${Object.keys(plan.files).join(", ")}\n`);
   },
 };

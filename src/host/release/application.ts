@@ -15,6 +15,11 @@ export interface BuildOptions {
   force?: boolean;
   /** Gets each warning. By default they are dropped. */
   warn?: (message: string) => void;
+  /**
+   * Gets the path of each file that goes into a bundle, before it is read.
+   * @internal
+   */
+  onRead?: (path: string) => void;
 }
 
 /** @internal */
@@ -25,6 +30,8 @@ export interface Application {
   required: string[];
   /** Those of them that are neither built in, ours nor external. */
   missing: string[];
+  /** Also true where it computes a name, or leaves a module to Storage that may ask for this one. */
+  mayRequire(module: string): boolean;
 }
 
 /** The bundler and the minifier are loaded only for those who ask for them. */
@@ -45,7 +52,9 @@ export const buildApplication = async (bytes: Buffer, name: string, options: Bui
   const text = decodeSource(bytes, name);
   if (!text.trim()) throw new InputError(`${name} is empty`);
 
-  const bundled = options.bundle ? await (await import("./bundle.js")).bundle(name, isOnBoard) : undefined;
+  const bundled = options.bundle
+    ? await (await import("./bundle.js")).bundle(name, isOnBoard, options.onRead)
+    : undefined;
   const code = bundled?.code ?? text;
   const problems = checkDialect(code).map((problem): Located => ({
     ...problem,
@@ -70,5 +79,9 @@ export const buildApplication = async (bytes: Buffer, name: string, options: Bui
   const [damage] = options.minify && !force ? checkDialect(result).filter(({ fatal }) => fatal) : [];
   if (damage) throw new InputError(`${name}: after minifying, ${damage.message}; leave out --minify`);
   const namesOf = (list: typeof requirements): string[] => [...new Set(list.flatMap((found) => found.name ?? []))];
-  return { bytes: Buffer.from(result), required: namesOf(requirements), missing: namesOf(missing) };
+  const mayRequire = (module: string): boolean =>
+    requirements.some(
+      (found) => found.name === module || !(isBuiltIn(found.name ?? "") || ours.includes(found.name ?? "")),
+    );
+  return { bytes: Buffer.from(result), required: namesOf(requirements), missing: namesOf(missing), mayRequire };
 };

@@ -39,7 +39,11 @@ const replacesExports = (program: Program): boolean =>
   );
 
 /** `isOnBoard` says which names need no file. */
-export const bundle = async (entryName: string, isOnBoard: (name: string) => boolean): Promise<Bundle> => {
+export const bundle = async (
+  entryName: string,
+  isOnBoard: (name: string) => boolean,
+  onRead?: (path: string) => void,
+): Promise<Bundle> => {
   const entry = resolve(entryName);
   const findings: Located[] = [];
   const nameOf = (path: string): string => (resolve(path) === entry ? entryName : relative("", path));
@@ -79,6 +83,7 @@ export const bundle = async (entryName: string, isOnBoard: (name: string) => boo
     },
     async load(id) {
       if (id.startsWith("\0")) return id === START ? `import ${JSON.stringify(entry)};` : null;
+      onRead?.(id);
       const source = examine(id, await readSource(id, nameOf(id), findings));
       // Espruino itself calls what the entry file names `onInit`.
       return { ...source, moduleSideEffects: id === entry ? "no-treeshake" : true };

@@ -1,5 +1,5 @@
 // Tells an ESP32 application image from the files that lie beside one.
-import { chipIdOf, createImageChecker, IMAGE_MAGIC } from "../../update/image.js";
+import { chipIdOf, createImageChecker, IMAGE_MAGIC } from "../../update/firmware/image.js";
 import { InputError, messageOf } from "../input.js";
 import { sha256 } from "./keys.js";
 

@@ -2,7 +2,7 @@
 import { createHash, randomBytes } from "node:crypto";
 import { slh_dsa_sha2_128s as slhDsa } from "@noble/post-quantum/slh-dsa.js";
 import type { Sha256 } from "../../../hal/hal.js";
-import { ALGORITHM, isPublicKey, isSharedKey, keyBytes, PUBLIC_PREFIX } from "../../update/key.js";
+import { ALGORITHM, isPublicKey, isSharedKey, keyBytes, PUBLIC_PREFIX } from "../../update/package/key.js";
 import { InputError, LIMITS, readText } from "../input.js";
 
 export const SECRET_PREFIX = ALGORITHM + "-SECRET:";
@@ -36,6 +36,14 @@ export const parseKey = (text: string, name: string): string => {
 };
 
 export const readKeyFile = (path: string): string => parseKey(readText(path, LIMITS.key), path);
+
+export const parseContentKey = (text: string, name: string): string => {
+  const key = parseKey(text, name);
+  if (isSharedKey(key)) return key;
+  throw new InputError(`${name}: this is half of a key pair, and a content key is what keygen prints without --pair`);
+};
+
+export const readContentKeyFile = (path: string): string => parseContentKey(readText(path, LIMITS.key), path);
 
 export const isValidSignature = (publicKey: string, message: Uint8Array, signature: Uint8Array): boolean =>
   slhDsa.verify(signature, message, Buffer.from(keyBytes(publicKey), "latin1"));

@@ -44,7 +44,32 @@ const OUTCOME_LEVELS: Record<FinishedTransfer["outcome"], Level> = {
   failed: "ERROR",
 };
 
-export const logTransfer = (log: Log, transfer: FinishedTransfer): void => {
-  const { outcome, reason } = transfer;
-  log.at(OUTCOME_LEVELS[outcome], `${outcome} ${describeTransfer(transfer)}${reason ? ": " + reason : ""}`);
+/** In milliseconds: a board asks for the files of its list within this time of each other. */
+const LIST_TIME = 3000;
+/** Beyond this many lines that wait, a flood is logged as it comes. */
+const MAX_HELD = 10_000;
+
+/**
+ * Returns the function that logs a transfer's end. A board looks at each file of a list, of which some are missing on
+ * purpose. So a missing file is a warning only if its client has probed no other just before or after.
+ */
+export const createTransferLog = (log: Log): ((transfer: FinishedTransfer) => void) => {
+  const probers = new Map<string, NodeJS.Timeout>();
+  const held = new Set<{ address: string; level: Level }>();
+  return (transfer) => {
+    const { outcome, reason, address } = transfer;
+    const write = (level: Level): void =>
+      log.at(level, `${outcome} ${describeTransfer(transfer)}${reason ? ": " + reason : ""}`);
+    if (outcome === "probed") {
+      clearTimeout(probers.get(address));
+      probers.set(address, setTimeout(() => probers.delete(address), LIST_TIME).unref());
+      for (const line of held) if (line.address === address) line.level = "DEBUG";
+    }
+    const mayBeListed = outcome === "refused" && transfer.type === "read" && reason?.startsWith("file not found");
+    if (!mayBeListed || held.size >= MAX_HELD) return write(OUTCOME_LEVELS[outcome]);
+    if (probers.has(address)) return write("DEBUG");
+    const line = { address, level: OUTCOME_LEVELS[outcome] };
+    held.add(line);
+    setTimeout(() => held.delete(line) && write(line.level), LIST_TIME);
+  };
 };

@@ -1,17 +1,19 @@
 // The boards' reports: how a server takes them, and how they are read again. Anyone can send one.
 import fs from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { ACCESS_VIOLATION, DISK_FULL, isCount } from "../../errors.js";
 import type { Sink } from "../../types.js";
-import { REPORT_FORMAT, REPORTS_FOLDER } from "../../update/agent/report.js";
+import { REPORT_FORMAT, REPORTS_FOLDER } from "../../update/types.js";
 import { createFileSink } from "../files.js";
+import { onFile, readBytes } from "../input.js";
 import { demandSize } from "./machines.js";
 import { refusal } from "./refusal.js";
 import type { Handler } from "./types.js";
 
 export const MAX_REPORT_SIZE = 2048;
 export const MAX_REPORTS = 10_000;
-export const REPORT_NAME = /^[\w-]{1,64}\.json$/;
+export const SERIAL_NAME = /^[\w-]{1,64}$/;
+const REPORT_NAME = /^[\w-]{1,64}\.json$/;
 const MAX_VERSION = 0xffffffff;
 
 /** The parts of a report that `status` shows. Its texts are raw. */
@@ -22,27 +24,64 @@ export interface BoardState {
   staged: number | null;
   safeMode: string | null;
   error: string | null;
+  failed: number | null;
+  /** The version of its firmware package, and of one that the next boot runs. */
+  firmware: number;
+  stagedFirmware: number | null;
+  /** Espruino's own version, and the free variable blocks. Older modules report neither. */
+  espruino: string | null;
+  free: number | null;
+}
+
+export interface StoredReport extends BoardState {
+  /** A board has no clock worth trusting, so this is when the server stored it. */
+  lastSeen: string;
 }
 
 /** Nothing if `text` is no report. */
 export const parseReport = (text: string): BoardState | undefined => {
   const textOrNull = (value: unknown): string | null => (typeof value === "string" ? value : null);
+  const countOrNull = (value: unknown, least: number): number | null =>
+    isCount(value, least, MAX_VERSION) ? value : null;
   try {
-    const { format, serial, status } = JSON.parse(text);
-    const { version, trial, staged, safeMode, error } = status;
+    const { format, serial, status, espruino, free } = JSON.parse(text);
+    const { version, trial, staged, safeMode, error, failed, firmware } = status;
     if (format !== REPORT_FORMAT || typeof serial !== "string" || !isCount(version, 0, MAX_VERSION)) return undefined;
-    const next = isCount(staged, 1, MAX_VERSION) ? staged : null;
     return {
       serial,
       version,
       trial: trial === true,
-      staged: next,
+      staged: countOrNull(staged, 1),
       safeMode: textOrNull(safeMode),
       error: textOrNull(error),
+      failed: countOrNull(failed, 1),
+      firmware: countOrNull(firmware?.version, 0) ?? 0,
+      stagedFirmware: countOrNull(firmware?.staged, 1),
+      espruino: textOrNull(espruino),
+      free: countOrNull(free, 0),
     };
   } catch {
     return undefined;
   }
+};
+
+const readReport = (path: string): StoredReport | undefined => {
+  const stats = fs.statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isFile() || stats.size > MAX_REPORT_SIZE) return undefined;
+  const state = parseReport(readBytes(path, MAX_REPORT_SIZE).toString());
+  return state && { ...state, lastSeen: stats.mtime.toISOString() };
+};
+
+/** The reports in `folder`, in order, by their files' names less `.json`. Unlike a report's text, those are safe in a path. */
+export const readReports = (folder: string, warn: (message: string) => void): Map<string, StoredReport> => {
+  const names = onFile(`read ${folder}`, () => fs.readdirSync(folder)).filter((name) => REPORT_NAME.test(name));
+  const reports = new Map<string, StoredReport>();
+  for (const name of names.sort()) {
+    const report = readReport(join(folder, name));
+    if (report) reports.set(basename(name, ".json"), report);
+  }
+  if (reports.size < names.length) warn(`warning: ${names.length - reports.size} files in ${folder} are no reports`);
+  return reports;
 };
 
 /** Nothing reaches the disk before it is known to be a report, and to have room. */

@@ -65,7 +65,9 @@ export const createSession = (
     // Boot ROMs end a probe with ERROR 0 as well, but only in answer to the options.
     const isOackUnanswered = request.type === "read" && hasOptions && !greeting?.isAnswered();
     const code = link.peerError?.code;
-    if (bytes === 0 && (code === OPTION_REFUSED || (code === NOT_DEFINED && isOackUnanswered))) {
+    // A board that needs only the start of a package ends its read in the same way, at any point.
+    const hasEnough = code === OPTION_REFUSED && (bytes === 0 || request.type === "read");
+    if (hasEnough || (code === NOT_DEFINED && isOackUnanswered)) {
       return { outcome: "probed" };
     }
     const reason = error.cause === undefined ? error.message : `${error.message}: ${messageOf(error.cause)}`;

@@ -31,7 +31,7 @@ export interface ActiveTransfer extends Omit<Request, "mode"> {
 }
 
 export interface FinishedTransfer extends ActiveTransfer {
-  /** A probe is a request that the client ends by ERROR 8 before any data is acknowledged, as to learn a size. */
+  /** A probe is a request that the client ends by ERROR 8: a read at any point, and a write before any data. */
   outcome: "completed" | "probed" | "refused" | "failed";
   /** Why it was refused or failed. It may say more than the client was told. */
   reason?: string;

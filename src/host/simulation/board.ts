@@ -1,17 +1,19 @@
 // The public simulated board: an ESP32 as `upload` leaves it, with a network and a server of its own.
 import { isUtf8 } from "node:buffer";
 import { crc32 } from "../../../hal/node/crc32.js";
-import type { Board as Hardware } from "../../../hal/hal.js";
+import { encodeUtf8 } from "../../../hal/node/text.js";
+import type { Board as Hardware, WifiNetwork } from "../../../hal/hal.js";
 import type { SimulatedFlash } from "../../../hal/sim/flash.js";
 import { type Conditions, createVirtualNetwork, type Network } from "../../../hal/sim/network.js";
 import { demand } from "../../errors.js";
 import { DEFAULT_PORT } from "../../protocol/wire.js";
-import type { AgentOptions } from "../../update/agent/settings.js";
-import type { Core, Device } from "../../update/device.js";
-import { load } from "../../update/state.js";
-import { type Status, status as statusOf } from "../../update/updater.js";
+import type { Device } from "../../update/slots/device.js";
+import { load } from "../../update/slots/state.js";
+import { statusOfSlots } from "../../update/slots/status.js";
+import type { AgentOptions, Status } from "../../update/types.js";
 import { readBoardModules } from "../paths.js";
-import { boardKeyOf, parseKey, sha256 } from "../release/keys.js";
+import { boardKeyOf, parseContentKey, parseKey, sha256 } from "../release/keys.js";
+import { ESP32_SLOT_SIZE } from "../upload/upload.js";
 import { type Chip, createChip } from "./chip.js";
 import { CLIENT_ADDRESS, demandConditions, memoryHandler, SERVER_ADDRESS, serveOn } from "./files.js";
 import { ESP32 } from "./models.js";
@@ -27,8 +29,12 @@ export interface BoardOptions extends Partial<Conditions> {
   app?: string;
   /** A key of any kind: the board gets only the public half of a pair. By default, a shared key is made up. */
   key?: string;
-  /** Laid over the board's `settings.json`. */
-  settings?: Omit<AgentOptions, "healthy"> & Record<string, unknown>;
+  /** The key with which its packages are encrypted. */
+  contentKey?: string;
+  /** What `getSerial` gives. */
+  serial?: string;
+  /** Laid over the board's `settings.json`. If they name Wi-Fi networks, there are no others. */
+  settings?: Omit<AgentOptions, "healthy" | "mayRestart"> & Record<string, unknown>;
   /** More files for its Storage. */
   storage?: Record<string, string | Uint8Array>;
   /** Stand-ins for hardware: globals, and what `require` returns. They replace built-in ones. */
@@ -49,20 +55,22 @@ export interface Board {
   files: Map<string, Uint8Array | string>;
   flash: SimulatedFlash;
   conditions: Conditions;
-  /** Puts a package where the board looks for it. */
-  publish(release: Uint8Array): void;
+  /** Puts a package on the server: as `file`, or as the last of the files that the board looks at. */
+  publish(release: Uint8Array, file?: string): void;
   /** Lets virtual time pass. Between such calls it stands still. */
   run(seconds: number): Promise<void>;
   /** Rejects if `condition` has not held within `seconds`, by default an hour. */
   runUntil(condition: () => unknown, seconds?: number): Promise<void>;
-  /** Publishes a release, and finds out whether it confirms and can be replaced. `nextKey` is for one that changes the key. */
-  tryRelease(release: Uint8Array, nextKey?: string): Promise<Verdict>;
+  /** Publishes a release, and finds out whether it confirms and can be replaced. The keys are for one that changes them. */
+  tryRelease(release: Uint8Array, nextKey?: string, nextContentKey?: string): Promise<Verdict>;
   /** The updater's. While the board is off or hung, it is what flash holds. */
   status(): Status;
   /** Runs code on the board, and returns its value. */
   evaluate(code: string): unknown;
   setPower(isOn: boolean): void;
   setWifi(isUp: boolean): void;
+  /** The Wi-Fi networks within reach from now on. */
+  setNetworks(networks: WifiNetwork[]): void;
   setServer(isUp: boolean): void;
   setPin(pin: string, value: number): void;
 }
@@ -81,7 +89,7 @@ const storedStatus = (chip: Chip): Status => {
   chip.flash.powered = true;
   load(device);
   chip.flash.powered = powered;
-  return statusOf({ device } as Core, () => ({ version: 0, staged: null }));
+  return { ...statusOfSlots(device), firmware: device.state.firmware ? { version: 0, staged: null } : null };
 };
 
 /**
@@ -102,8 +110,13 @@ export const assembleBoard = (
     port: DEFAULT_PORT,
     file: "app.pkg",
     key: boardKeyOf(key),
+    contentKey: options.contentKey && parseContentKey(options.contentKey, "contentKey"),
+    slotSize: ESP32_SLOT_SIZE,
   };
   const settings = { ...defaults, ...options.settings };
+  const { serial = `simulated-${seed}` } = options;
+  demand(typeof serial === "string" && serial, "serial: give text");
+  const contentKeys = settings.contentKey ? [settings.contentKey] : [];
   const { clock } = network;
   const files: Board["files"] = new Map();
   const output: string[] = [];
@@ -116,7 +129,7 @@ export const assembleBoard = (
   const chip = createChip({
     model: ESP32,
     hal: network.halAt(CLIENT_ADDRESS),
-    serial: `simulated-${seed}`,
+    serial,
     files: {
       ...builtModules,
       "settings.json": Buffer.from(JSON.stringify(settings)),
@@ -125,6 +138,17 @@ export const assembleBoard = (
     },
     ...{ seed, globals, modules },
   });
+  const { ssid, password, networks } = options.settings ?? {};
+  const named = [
+    ...(settings.ssid ? [{ ssid: settings.ssid, password }] : []),
+    ...(Array.isArray(networks) ? networks : []),
+  ];
+  // The board reads them from a file, as bytes.
+  const setNetworks: Board["setNetworks"] = (inReach) =>
+    chip.setNetworks(
+      inReach.map((found) => ({ ssid: encodeUtf8(`${found?.ssid}`), password: encodeUtf8(found?.password ?? "") })),
+    );
+  if (ssid || password || networks) setNetworks(named);
   chip.on("print", (line) => output.push(fromBoard(line)));
   chip.on("stop", (_cause, sleepTime = 0) => (wakeUp = clock.setTimeout(chip.powerOn, sleepTime + BOOT_TIME)));
 
@@ -139,11 +163,16 @@ export const assembleBoard = (
     setWifi: chip.setWifi,
     setPin: chip.pins.set,
     setServer: (isUp) => void (isServerUp = isUp),
-    tryRelease: (release, nextKey = key) => rehearse(board, Buffer.from(release), parseKey(nextKey, "nextKey")),
+    setNetworks,
 
-    publish(release) {
+    tryRelease(release, nextKey = key, nextContentKey) {
+      if (nextContentKey !== undefined) contentKeys.push(parseContentKey(nextContentKey, "nextContentKey"));
+      return rehearse(board, Buffer.from(release), parseKey(nextKey, "nextKey"), contentKeys);
+    },
+
+    publish(release, file = [settings.file].flat().at(-1)!) {
       demand(ArrayBuffer.isView(release), "release: give the bytes of a package; pack returns a promise of them");
-      files.set(settings.file, release);
+      files.set(file.replaceAll("{serial}", serial.replace(/[^\w-]/g, "_")), release);
     },
 
     async run(seconds) {

@@ -1,16 +1,22 @@
 // A simulated chip on any HAL: flash that outlasts resets, and an Espruino that does not.
 import { EventEmitter } from "node:events";
+import type { WifiNetwork } from "../../../hal/hal.js";
 import { encodeUtf8 } from "../../../hal/node/text.js";
 import { createFlash, type SimulatedFlash } from "../../../hal/sim/flash.js";
 import { PARTITION_TABLE, partitionTable } from "./models.js";
 import { createPins, type Pins } from "./pins.js";
-import { createRadio, type Door, type Radio } from "./radio.js";
+import { createRadio, type Door } from "./radio.js";
 import { createRuntime, type Hardware, type Runtime, type Start } from "./runtime.js";
 import { createStorage, type SimulatedStorage } from "./storage.js";
-import { createWatchdog, type Watchdog } from "./watchdog.js";
+import { createWatchdog } from "./watchdog.js";
 
 /** How long `reset()` and `load()` take, in milliseconds. */
 const RESTART_TIME = 100;
+/** What a time server says, in milliseconds, when the steady clock is at 0. */
+const TRUE_TIME = Date.UTC(2026, 0);
+/** What an ESP32 says of its reset, by what had stopped it. */
+const POWER_ON = 1;
+const RESET_CAUSES: Record<string, number> = { reboot: 12, watchdog: 12, sleep: 5 };
 
 export interface ChipOptions extends Pick<Hardware, "model" | "hal" | "globals" | "modules"> {
   seed?: number;
@@ -21,7 +27,8 @@ export interface ChipOptions extends Pick<Hardware, "model" | "hal" | "globals" 
 
 /**
  * Emits "print" with each line, "boot" just before Espruino starts, and "stop" with the cause: "reboot",
- * "watchdog", "power", or "sleep" and its length.
+ * "watchdog", "power", or "sleep" and its length. "load" is a new start of the interpreter alone, and "leave" the board's
+ * own leaving of a Wi-Fi network.
  */
 export interface Chip extends EventEmitter {
   flash: SimulatedFlash;
@@ -39,6 +46,10 @@ export interface Chip extends EventEmitter {
   evaluate: Runtime["evaluate"];
   type: Runtime["type"];
   setWifi(isUp: boolean): void;
+  /** The networks within reach from now on. Without any named, every name and password will do. */
+  setNetworks(networks: WifiNetwork[] | undefined): void;
+  /** Moves the clock behind the timers' back, as SNTP does. */
+  stepClock(seconds: number): void;
   openDoors(): Door[];
 }
 
@@ -47,20 +58,24 @@ export const createChip = ({ seed, serial = "1", files, ...given }: ChipOptions)
   const flash = createFlash({ ...model.flash, seed });
   const pins = createPins(hal.now);
   const onCompact = (): void => void chip.compactions++;
-  let isNetworkThere = true;
+  let isWifiUp = true;
+  let networks: WifiNetwork[] | undefined;
+  let resetCause = POWER_ON;
   /** Unset while the power is off. */
-  let powered: { radio: Radio; watchdog: Watchdog } | undefined;
+  let powered: Pick<Hardware, "radio" | "watchdog" | "resetCause" | "clockOffset"> | undefined;
   let runtime: Runtime | undefined;
 
   const powerOff = (): void => {
     runtime?.stop();
     powered?.watchdog.stop();
     powered = undefined;
+    resetCause = POWER_ON;
   };
 
   const halt = (cause: string, sleepTime?: number): void => {
     if (!powered) return;
     powerOff();
+    resetCause = RESET_CAUSES[cause] ?? POWER_ON;
     chip.emit("stop", cause, sleepTime);
   };
 
@@ -79,6 +94,7 @@ export const createChip = ({ seed, serial = "1", files, ...given }: ChipOptions)
       onPrint: (line) => void chip.emit("print", line),
       restart(next) {
         runtime!.stop();
+        chip.emit("load");
         hal.setTimeout(() => powered === parts && start(next), RESTART_TIME);
       },
     });
@@ -93,20 +109,33 @@ export const createChip = ({ seed, serial = "1", files, ...given }: ChipOptions)
     powerOff,
     isOn: () => powered !== undefined,
     powerOn() {
+      const cause = resetCause;
       powerOff();
       flash.powered = true;
       chip.emit("boot");
       const watchdog = createWatchdog(hal, () => model.hasWatchdog && halt("watchdog"));
-      powered = { radio: createRadio(model, hal, () => isNetworkThere), watchdog };
+      const clockOffset = { ms: 0 };
+      const radio = createRadio(model, hal, {
+        isWifiUp: () => isWifiUp,
+        networks: () => networks,
+        onSntp: () => runtime!.stepClock(TRUE_TIME - clockOffset.ms, true),
+        onLeave: () => chip.emit("leave"),
+      });
+      powered = { radio, watchdog, resetCause: cause, clockOffset };
       start({});
     },
     evaluate: (code: string) => runtime!.evaluate(encodeUtf8(code)),
     type: (code: string) => runtime!.type(encodeUtf8(code)),
     openDoors: () => powered?.radio.openDoors() ?? [],
     setWifi(isUp: boolean) {
-      isNetworkThere = isUp;
-      if (!isUp) powered?.radio.lose();
+      isWifiUp = isUp;
+      powered?.radio.checkLink();
     },
+    setNetworks(inReach?: WifiNetwork[]) {
+      networks = inReach;
+      powered?.radio.checkLink();
+    },
+    stepClock: (seconds: number) => runtime!.stepClock(1000 * seconds, true),
   });
 
   if (model.partitions) flash.bytes.set(partitionTable(model.partitions), PARTITION_TABLE);

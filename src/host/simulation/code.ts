@@ -1,5 +1,6 @@
 // `require`, `Modules` and `eval`: how text becomes running code, and what a compaction does to that.
 import type { Binary } from "../../../hal/hal.js";
+import { detokenise } from "../release/tokens.js";
 import { compile } from "./instrument.js";
 import type { Realm } from "./realm.js";
 import type { SimulatedStorage } from "./storage.js";
@@ -17,7 +18,7 @@ export interface CodeLoader {
 }
 
 /** Espruino stops reading at a NUL. */
-const readable = (code: Binary): Binary => code.split("\0", 1)[0];
+const readable = (code: Binary): Binary => detokenise(code.split("\0", 1)[0]);
 
 export const createCodeLoader = (
   realm: Realm,

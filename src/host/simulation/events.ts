@@ -10,7 +10,19 @@ const STATEMENT_TIME = 0.05;
 /** Thrown by every statement until the event is over, so that no `catch` or `finally` has any effect. */
 const INTERRUPT = new Error("Execution Interrupted");
 
+/** The shortest turn of the event loop, in milliseconds. */
+const TURN_TIME = 1;
+
+interface Timer {
+  /** On the chip's own steady clock. An interval that is behind has it in the past. */
+  dueAt: number;
+  handle?: unknown;
+  fire(): void;
+}
+
 export interface EventHooks {
+  /** What is added to the steady time to give the board's. It outlasts `load()`. */
+  clockOffset: { ms: number };
   /** Whether this statement finds no memory. */
   isOutOfMemory(): boolean;
   onUncaught(error: unknown): void;
@@ -29,12 +41,14 @@ export interface EventLoop {
   setTimer(callback: () => void, ms: number, repeats: boolean): number;
   /** With no ids, clears all. */
   clearTimers(...ids: number[]): void;
+  /** Sets the clock. Behind the timers' back, as SNTP does, each is moved too, and intervals catch up. */
+  stepClock(ms: number, movesTimers: boolean): void;
   /** No further statement runs. */
   stop(): void;
 }
 
 export const createEventLoop = (clock: Clock, hooks: EventHooks): EventLoop => {
-  const timers = new Map<number, unknown>();
+  const timers = new Map<number, Timer>();
   const queue: (() => void)[] = [];
   let isInEvent = false;
   let isAbandoned = false;
@@ -44,7 +58,7 @@ export const createEventLoop = (clock: Clock, hooks: EventHooks): EventLoop => {
 
   const clearTimers = (...ids: number[]): void => {
     for (const id of ids.length ? ids : [...timers.keys()]) {
-      if (timers.get(id)) clock.clearTimeout(timers.get(id));
+      if (timers.get(id)?.handle) clock.clearTimeout(timers.get(id)!.handle);
       timers.delete(id);
     }
   };
@@ -87,23 +101,42 @@ export const createEventLoop = (clock: Clock, hooks: EventHooks): EventLoop => {
     isInEvent = false;
   };
 
+  const schedule = (timer: Timer, least: number): void => {
+    timer.handle = clock.setTimeout(timer.fire, Math.max(timer.dueAt - clock.now(), least));
+  };
+
   const setTimer: EventLoop["setTimer"] = (callback, ms, repeats) => {
     const id = Math.max(0, ...timers.keys()) + 1;
-    const fire = (): void => {
-      if (repeats) start(Math.max(ms || 0, 1));
-      else timers.delete(id);
-      run(() => {
-        try {
-          callback();
-        } finally {
-          // Espruino removes an interval whose call is abandoned.
-          if (repeats && isAbandoned) clearTimers(id);
-        }
-      });
+    const timer: Timer = {
+      dueAt: clock.now() + (ms || 0),
+      fire() {
+        timer.handle = undefined;
+        timer.dueAt += ms || 0;
+        if (repeats) schedule(timer, TURN_TIME);
+        run(() => {
+          try {
+            callback();
+          } finally {
+            // A timer keeps its id while it runs. Espruino removes an interval whose call is abandoned.
+            if ((!repeats || isAbandoned) && timers.get(id) === timer) clearTimers(id);
+          }
+        });
+      },
     };
-    const start = (delay: number): void => void timers.set(id, clock.setTimeout(fire, delay));
-    if (!isStopped) start(ms || 0);
+    if (isStopped) return id;
+    timers.set(id, timer);
+    schedule(timer, 0);
     return id;
+  };
+
+  const stepClock: EventLoop["stepClock"] = (ms, movesTimers) => {
+    hooks.clockOffset.ms += ms;
+    for (const timer of movesTimers ? timers.values() : []) {
+      if (!timer.handle) continue;
+      clock.clearTimeout(timer.handle);
+      timer.dueAt -= ms;
+      schedule(timer, 0);
+    }
   };
 
   const enqueue = (event: () => void): void => {
@@ -112,5 +145,7 @@ export const createEventLoop = (clock: Clock, hooks: EventHooks): EventLoop => {
     else clock.setTimeout(() => run(event), 0);
   };
 
-  return { step, now: () => clock.now() + waited, run, enqueue, setTimer, clearTimers, stop };
+  const now = (): number => clock.now() + waited + hooks.clockOffset.ms;
+
+  return { step, now, run, enqueue, setTimer, clearTimers, stepClock, stop };
 };

@@ -1,8 +1,8 @@
 // The question before a roll-out: does this release confirm, and can it then be replaced?
 import { demand } from "../../errors.js";
-import { APPLICATION } from "../../update/package.js";
-import type { Status } from "../../update/updater.js";
-import { seal, unseal } from "../release/seal.js";
+import { APPLICATION } from "../../update/package/header.js";
+import type { Status } from "../../update/types.js";
+import { isEncrypted, plainContentsOf, seal, unseal } from "../release/seal.js";
 
 /** Time for a release to do whatever it does some minutes after it has booted. */
 const SETTLE_SECONDS = 600;
@@ -24,11 +24,18 @@ interface Subject {
 }
 
 /**
- * The successor is the same application with the next version, signed with `nextKey`.
+ * The successor is the same application with the next version, signed with `nextKey`. `contentKeys` are all that
+ * the board has had, and an encrypted release's successor is encrypted with the last.
  * @internal
  */
-export const rehearse = async (board: Subject, release: Buffer, nextKey: string): Promise<Verdict> => {
-  const { kind, version, contents } = unseal(release, "the release");
+export const rehearse = async (
+  board: Subject,
+  release: Buffer,
+  nextKey: string,
+  contentKeys: string[],
+): Promise<Verdict> => {
+  const found = unseal(release, "the release");
+  const { kind, version } = found;
   demand(kind === APPLICATION, "release: firmware cannot be run in the simulation");
   demand(version > board.status().version, `release: the board has version ${board.status().version} already`);
 
@@ -48,6 +55,12 @@ export const rehearse = async (board: Subject, release: Buffer, nextKey: string)
   board.setPower(false);
   board.setPower(true);
   await board.run(SETTLE_SECONDS);
-  const nextError = await install(seal(contents, kind, { version: version + 1, key: nextKey }), version + 1);
+  const contents = [undefined, ...contentKeys].map((contentKey) => plainContentsOf(found, contentKey)).find(Boolean);
+  demand(contents, "release: give its content key to createBoard");
+  const contentKey = isEncrypted(found) ? contentKeys.at(-1) : undefined;
+  const nextError = await install(
+    seal(contents, kind, { version: version + 1, key: nextKey, contentKey }),
+    version + 1,
+  );
   return { confirmed: true, replaced: !nextError, error: nextError };
 };

@@ -1,13 +1,14 @@
 // One start of a simulated Espruino: its globals and its built-in modules, until a reset or a power cut.
-import { createHash } from "node:crypto";
 import { EventEmitter } from "node:events";
 import { format } from "node:util";
 import type { Flash, Hal } from "../../../hal/hal.js";
 import { crc32 } from "../../../hal/node/crc32.js";
 import type { SimulatedFlash } from "../../../hal/sim/flash.js";
+import { createCrypto, type Data, toBuffer } from "./bytes.js";
 import { createCodeLoader } from "./code.js";
 import { createDgram } from "./dgram.js";
-import { createEventLoop } from "./events.js";
+import { createEventLoop, type EventLoop } from "./events.js";
+import { fromLooseJson, toLooseJson } from "./loose-json.js";
 import type { Model } from "./models.js";
 import type { Pins } from "./pins.js";
 import { createPromiseClass } from "./promise.js";
@@ -19,6 +20,11 @@ import type { Watchdog } from "./watchdog.js";
 /** What `process.memory()` says on a stock ESP32 with little loaded. Nothing is counted. */
 const MEMORY = { total: 3078, free: 2500, blocksize: 14 };
 
+/** An ESP32's register of why it was reset. */
+const RESET_STATE = 0x3ff48034;
+/** It takes a signed 32-bit count of microseconds. */
+const LONGEST_SLEEP = 2 ** 31 - 1;
+
 /** The chip around a runtime. */
 export interface Hardware {
   model: Model;
@@ -28,6 +34,9 @@ export interface Hardware {
   pins: Pins;
   watchdog: Watchdog;
   serial: string;
+  /** What that register holds. */
+  resetCause: number;
+  clockOffset: { ms: number };
   /** The user's own, which replace built-in ones. */
   globals?: Record<string, unknown>;
   modules?: Record<string, unknown>;
@@ -55,17 +64,9 @@ export interface Runtime {
   type(code: string): void;
   /** Runs the boot files. */
   boot(start: Start): void;
+  stepClock: EventLoop["stepClock"];
   stop(): void;
 }
-
-type Data = string | ArrayBuffer | Uint8Array | (Data | number)[];
-
-/** An array stands for its elements one after another, and a number in it for a byte. */
-const toBuffer = (data: Data): Buffer => {
-  if (typeof data === "string") return Buffer.from(data, "latin1");
-  if (!Array.isArray(data)) return Buffer.from(data as Uint8Array);
-  return Buffer.concat(data.map((element) => (typeof element === "number" ? Buffer.of(element) : toBuffer(element))));
-};
 
 export const createRuntime = (hardware: Hardware): Runtime => {
   const { model, hal, watchdog } = hardware;
@@ -77,6 +78,7 @@ export const createRuntime = (hardware: Hardware): Runtime => {
   let isReporting = false;
   let errorFlags: string[] = [];
   const loop = createEventLoop(hal, {
+    clockOffset: hardware.clockOffset,
     isOutOfMemory: hardware.isOutOfMemory,
     onAbandoned() {
       errorFlags = ["LOW_MEMORY", "MEMORY"];
@@ -123,12 +125,19 @@ export const createRuntime = (hardware: Hardware): Runtime => {
   });
   const Storage = {
     read: (name: string, offset?: number, length?: number) => access(() => code.read(name, offset, length)),
-    readJSON: (name: string) => JSON.parse(Storage.read(name) ?? "null") ?? undefined,
+    readJSON(name: string, isQuiet?: boolean) {
+      const text = Storage.read(name);
+      try {
+        return text && fromLooseJson(text);
+      } catch (error) {
+        if (!isQuiet) throw realm.error((error as Error).message);
+      }
+    },
     write(name: string, data: unknown, offset?: number, size?: number) {
       const isBytes = typeof data === "string" || ArrayBuffer.isView(data) || Array.isArray(data);
       return access(() => files.write(name, isBytes ? toBuffer(data as Data) : JSON.stringify(data), offset, size));
     },
-    writeJSON: (name: string, data: unknown) => Storage.write(name, JSON.stringify(data)),
+    writeJSON: (name: string, data: unknown) => Storage.write(name, toLooseJson(data)),
     erase: (name: string) => access(() => files.erase(name)),
     list: () => access(files.list),
     compact: () => access(files.compact),
@@ -137,19 +146,21 @@ export const createRuntime = (hardware: Hardware): Runtime => {
 
   const radio = hardware.radio.attach(loop);
   const dgram = createDgram(model, hal, loop, hardware.radio.isOnline, realm.error);
-  const SHA256 = (data: Data): unknown => realm.bytes(createHash("sha256").update(toBuffer(data)).digest()).buffer;
   const builtIn = {
     dgram,
     Storage,
     Flash: { ...flash, getFree: () => [{ addr: model.flash.base, length: model.flash.size }] },
-    crypto: model.hasSha256 ? { SHA256 } : {},
+    crypto: model.hasSha256 ? createCrypto(realm) : {},
     ...radio.modules,
     ...hardware.modules,
   };
   const code = createCodeLoader(realm, files, builtIn);
 
   const eraseBootCode = (): void => [".varimg", ".bootcde", ".bootrst"].forEach(Storage.erase);
-  const restartAfterEvent = (start: Start): void => loop.enqueue(() => hardware.restart(start));
+  const restartAfterEvent = (start: Start): void => {
+    loop.enqueue(() => systemEvents.emit("kill"));
+    loop.enqueue(() => hardware.restart(start));
+  };
   const reboot = (): void => hardware.halt("reboot");
   const switchRadio = (): void => {
     eraseBootCode();
@@ -163,6 +174,9 @@ export const createRuntime = (hardware: Hardware): Runtime => {
   const E = {
     ...radio.E,
     on: systemEvents.on.bind(systemEvents),
+    get "#onkill"() {
+      return systemEvents.listeners("kill");
+    },
     toString: (data: Data) => (typeof data === "string" ? data : toBuffer(data).toString("latin1")),
     toUint8Array: (data: Data) => realm.bytes(toBuffer(data)),
     CRC32: (data: Data) => crc32(toBuffer(data)),
@@ -182,7 +196,11 @@ export const createRuntime = (hardware: Hardware): Runtime => {
 
   const ESP32 = {
     reboot,
-    deepSleep: (microseconds: number) => hardware.halt("sleep", microseconds / 1000),
+    deepSleep(microseconds: number) {
+      if (microseconds > LONGEST_SLEEP)
+        throw realm.error("deepSleep overflows: an ESP32 sleeps for 2,147 seconds at most");
+      hardware.halt("sleep", microseconds / 1000);
+    },
     enableBLE: switchRadio,
     enableWifi: switchRadio,
     getState: () => ({ BLE: true, Wifi: true }),
@@ -201,6 +219,10 @@ export const createRuntime = (hardware: Hardware): Runtime => {
         return { ...MEMORY, free, usage: MEMORY.total - free };
       },
       on: processEvents.on.bind(processEvents),
+      get "#onuncaughtException"() {
+        return processEvents.listeners("uncaughtException");
+      },
+      removeListener: processEvents.removeListener.bind(processEvents),
       removeAllListeners: processEvents.removeAllListeners.bind(processEvents),
     },
     setTimeout: timer(false),
@@ -208,6 +230,8 @@ export const createRuntime = (hardware: Hardware): Runtime => {
     clearTimeout: loop.clearTimers,
     clearInterval: loop.clearTimers,
     getTime: () => (loop.now() - startedAt) / 1000,
+    setTime: (seconds: number) => loop.stepClock(startedAt + 1000 * seconds - loop.now(), false),
+    peek32: (address: number) => (address === RESET_STATE ? hardware.resetCause : 0),
     getSerial: () => hardware.serial,
     atob: (text: string) => Buffer.from(text, "base64").toString("latin1"),
     btoa: (data: Data) => toBuffer(data).toString("base64"),
@@ -250,6 +274,7 @@ export const createRuntime = (hardware: Hardware): Runtime => {
       }),
     boot: ({ isReset, file }) =>
       loop.run(() => {
+        if (file) realm.global.__FILE__ = file;
         [".boot0", ".boot1", ".boot2", ".boot3"].forEach(runFile);
         loop.enqueue(() =>
           code.evaluate(Storage.read(".bootrst") ?? (isReset ? "" : (Storage.read(".bootcde") ?? ""))),
@@ -258,6 +283,7 @@ export const createRuntime = (hardware: Hardware): Runtime => {
         loop.enqueue(() => (realm.global.onInit as (() => void) | undefined)?.());
         if (file) runFile(file);
       }),
+    stepClock: loop.stepClock,
     stop() {
       loop.stop();
       dgram.closeAll();

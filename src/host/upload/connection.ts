@@ -29,6 +29,9 @@ const openSerial = async (path: string): Promise<Connection> => {
     // Its messages name the device too.
     throw new Error(error.message.replace(/^Error:? /, "").replace(`, cannot open ${path}`, ""));
   });
+  // Windows opens a port with DTR on and RTS off, which holds an ESP32's BOOT pin. With both on, neither that nor its
+  // reset is held. A port without these lines refuses, and needs neither.
+  await new Promise((resolve) => stream.set({ dtr: true, rts: true }, resolve));
   return { stream, close: () => stream.drain(() => stream.close(() => {})) };
 };
 

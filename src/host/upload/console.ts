@@ -29,8 +29,8 @@ export interface BoardConsole {
   evaluate(expression: string, ms: number): Promise<unknown>;
   /** Interrupts the board, which may be booting or hung, until it has evaluated `expression`. */
   wake(expression: string, ms: number): Promise<unknown>;
-  /** Writes a Storage file. `ms` is for each of its chunks. */
-  store(name: string, bytes: Buffer, ms: number): Promise<void>;
+  /** Writes a Storage file. `ms` is for each of its chunks, and `onChunk` gets the length of each. */
+  store(name: string, bytes: Buffer, ms: number, onChunk?: (length: number) => void): Promise<void>;
   close(): void;
 }
 
@@ -87,10 +87,11 @@ export const openConsole = async (port: string): Promise<BoardConsole> => {
     throw new NoAnswer(`no Espruino answered in ${ms / 1000} seconds; ${REMEDIES}`);
   };
 
-  const store: BoardConsole["store"] = async (name, bytes, ms) => {
+  const store: BoardConsole["store"] = async (name, bytes, ms, onChunk) => {
     for (let at = 0; at < bytes.length; at += CHUNK_SIZE) {
       const data = `atob("${bytes.toString("base64", at, at + CHUNK_SIZE)}")`;
       await evaluate(`require("Storage").write(${JSON.stringify(name)},${data},${at},${bytes.length})`, ms);
+      onChunk?.(Math.min(CHUNK_SIZE, bytes.length - at));
     }
   };
 

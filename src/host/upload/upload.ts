@@ -1,8 +1,9 @@
 // Sets a board up by cable, whatever it is doing. Nothing on it changes until it is known to be fit.
 import { crc32 } from "../../../hal/node/crc32.js";
 import { STORAGE_OVERHEAD } from "../../store/capacity.js";
-import { BOOT_FILE, SPARE_CODE, SPARE_FILES } from "../../update/boot-files.js";
-import { SLOTS_FILE } from "../../update/layout.js";
+import { BOOT_FILE, SPARE_CODE, spareFiles } from "../../update/slots/boot-files.js";
+import { slotOffset, SLOTS_FILE } from "../../update/slots/layout.js";
+import type { AgentOptions } from "../../update/types.js";
 import { messageOf } from "../input.js";
 import type { BoardConsole } from "./console.js";
 
@@ -21,11 +22,24 @@ const OLDEST_FOR_ESP32_UPDATER = "2v26";
 /** An upload starts over: an application in a slot, or a saved image, would run in place of the new one. */
 const STALE_FILES = [BOOT_FILE, ".bootcde", ".varimg", SLOTS_FILE];
 
+/** Modules of earlier releases that no longer exist. */
+const OLD_MODULES = "Check Enrol Fetch Firmware Guard Install Signature System".split(" ").map((name) => "TFTP" + name);
+
+/** An ESP32 has the Storage for slots that hold a large application beside carried modules. */
+export const ESP32_SLOT_SIZE = 131072;
+const ESP32_PAGE = 4096;
+
 export interface Upload {
-  /** By name, in the order in which to store them. The boot code comes last. */
-  files: Record<string, Buffer>;
-  hasUpdater: boolean;
+  modules: Record<string, Buffer>;
+  /** A board with a key gets the updater. */
+  settings: AgentOptions;
+  application: Buffer;
 }
+
+/** By name, in the order in which to store them. The boot code comes last. */
+type Files = Record<string, Buffer>;
+
+type OnProgress = (bytes: number, size: number) => void;
 
 interface Facts {
   board: string;
@@ -37,21 +51,36 @@ const rankOf = (version: string): number => {
   return 1000 * Number(major) + Number(minor);
 };
 
-const demandFit = async (board: BoardConsole, { files, hasUpdater }: Upload, replaced: string): Promise<void> => {
+const sizeOf = (files: Files, overhead: number): number =>
+  Object.values(files).reduce((sum, bytes) => sum + bytes.length + overhead, 0);
+
+/** Throws if the board is not fit for them. */
+const filesFor = async (board: BoardConsole, { modules, settings, application }: Upload): Promise<Files> => {
   const facts = (await board.wake("{board:process.env.BOARD,version:process.env.VERSION}", WAKE_TIME)) as Facts;
-  const oldest = hasUpdater && String(facts.board).startsWith("ESP32") ? OLDEST_FOR_ESP32_UPDATER : OLDEST_FIRMWARE;
+  const isUpdatingEsp32 = settings.key && String(facts.board).startsWith("ESP32");
+  const oldest = isUpdatingEsp32 ? OLDEST_FOR_ESP32_UPDATER : OLDEST_FIRMWARE;
   if (rankOf(facts.version) < rankOf(oldest)) {
     throw new Error(`it has Espruino ${facts.version}, and needs ${oldest} or later: flash that first`);
   }
+  const others = `S.list(/^TFTP/).filter(function(f){return f!="${SLOTS_FILE}"})`;
+  const replaced = `${JSON.stringify([...STALE_FILES, "settings.json"])}.concat(${others})`;
   const free = `(function(S,s){return ${replaced}.reduce(function(n,f){return n+(S.read(f)||"").length},s.freeBytes+s.trashBytes)})`;
   const room = (await board.wake(`${free}(require("Storage"),require("Storage").getStats())`, WAKE_TIME)) as number;
-  const needed = Object.values(files).reduce((sum, bytes) => sum + bytes.length + STORAGE_OVERHEAD, 0);
+  const filesWith = (slotSize?: number): Files => ({
+    ...modules,
+    "settings.json": Buffer.from(JSON.stringify({ ...settings, slotSize })),
+    ".bootcde": application,
+  });
+  const needed = sizeOf(filesWith(), STORAGE_OVERHEAD);
   if (needed > room) throw new Error(`it has room for ${room} bytes in Storage, and needs ${needed}: erase some files`);
+  // A page more holds the boot files.
+  const forLargeSlots = slotOffset({ format: 0, page: ESP32_PAGE, slot: ESP32_SLOT_SIZE }, 2) + ESP32_PAGE;
+  return filesWith(isUpdatingEsp32 && needed + forLargeSlots <= room ? ESP32_SLOT_SIZE : undefined);
 };
 
 /** Leaves an idle board with nothing that runs at boot. */
 const stopApplication = async (board: BoardConsole): Promise<void> => {
-  const spares = `${JSON.stringify(SPARE_FILES)}.filter(function(f){return E.CRC32(S.read(f)||"")==${crc32(Buffer.from(SPARE_CODE))}})`;
+  const spares = `${JSON.stringify(spareFiles())}.filter(function(f){return E.CRC32(S.read(f)||"")==${crc32(Buffer.from(SPARE_CODE))}})`;
   const erase = `${spares}.concat(${JSON.stringify(STALE_FILES)}).forEach(function(f){S.erase(f)})`;
   await board.wake(`(function(S){${erase};global.isStale=1;reset()})(require("Storage"))`, WAKE_TIME);
   // A watchdog outlives reset(). An ESP32's can be made to wait, and any other's is kicked.
@@ -62,16 +91,16 @@ const stopApplication = async (board: BoardConsole): Promise<void> => {
   }
 };
 
-const storeFiles = async (
-  board: BoardConsole,
-  files: Upload["files"],
-  onFile: (name: string) => void,
-): Promise<void> => {
-  for (const name of Object.keys(files)) await board.evaluate(`require("Storage").erase("${name}")`, WRITE_TIME);
+const storeFiles = async (board: BoardConsole, files: Files, onProgress: OnProgress): Promise<void> => {
+  const size = sizeOf(files, 0);
+  let stored = 0;
+  onProgress(stored, size);
+  for (const name of [...Object.keys(files), ...OLD_MODULES]) {
+    await board.evaluate(`require("Storage").erase("${name}")`, WRITE_TIME);
+  }
   await board.evaluate('require("Storage").compact()', COMPACTION_TIME);
   for (const [name, bytes] of Object.entries(files)) {
-    onFile(name);
-    await board.store(name, bytes, WRITE_TIME);
+    await board.store(name, bytes, WRITE_TIME, (count) => onProgress((stored += count), size));
     if ((await board.evaluate(`E.CRC32(require("Storage").read("${name}"))`, WRITE_TIME)) !== crc32(bytes)) {
       await board.evaluate(`require("Storage").erase("${name}")`, WRITE_TIME);
       throw new Error(`${name} did not arrive whole`);
@@ -79,16 +108,13 @@ const storeFiles = async (
   }
 };
 
-export const uploadTo = async (board: BoardConsole, upload: Upload, onFile: (name: string) => void): Promise<void> => {
+/** Resolves to the names of the files that it has stored. */
+export const uploadTo = async (board: BoardConsole, upload: Upload, onProgress: OnProgress): Promise<string[]> => {
   const explain = (outcome: string) => (error: unknown) => Promise.reject(new Error(`${messageOf(error)}. ${outcome}`));
-  const replaced =
-    JSON.stringify([...STALE_FILES, "settings.json"]) +
-    '.concat(S.list(/^TFTP/).filter(function(f){return f!="' +
-    SLOTS_FILE +
-    '"}))';
-  await demandFit(board, upload, replaced).catch(explain("Nothing on the board was changed"));
+  const files = await filesFor(board, upload).catch(explain("Nothing on the board was changed"));
   await stopApplication(board)
-    .then(() => storeFiles(board, upload.files, onFile))
+    .then(() => storeFiles(board, files, onProgress))
     .catch(explain("The board has no application now: run upload again"));
   await board.evaluate('(setTimeout("(global.ESP32||E).reboot()",200),0)', WRITE_TIME);
+  return Object.keys(files);
 };

@@ -1,55 +1,55 @@
-// One byte that can be rewritten at every boot, for ten years.
-//
-// Writing the state would erase a page each time. But the pages of a record have room to spare, so each new
-// value takes the next word there, and only when that runs out is the state written, with the value in it.
-import type { Binary } from "../../../hal/hal.js";
-import { readFlash } from "../../store/flash-writer.js";
-import type { Core } from "../device.js";
-import { RECORD_SIZE, recordOffset, SLOTS_FILE } from "../layout.js";
+// What the agent counts across boots and deep sleep.
+import { log } from "#system";
+import { device } from "../slots/core.js";
+import { storeMemo } from "../slots/memo.js";
 
-const WORD = 4;
-const BLANK = "\xff\xff\xff\xff";
+/** Each is a 16-bit number. */
+export interface Note {
+  /** safe-mode.ts: how hard recent boots have gone, and what the next is to be. */
+  strain: number;
+  flags: number;
+  /** network.ts: the network that worked last, and the seconds for which no server has answered. */
+  network: number;
+  quiet: number;
+  /** hold.ts: the package that was tried last, how badly that went, and how many were tried before it. */
+  offer: number;
+  level: number;
+  offers: number;
+  /** The seconds until it may be tried again. */
+  pause: number;
+}
 
-/** A torn word, or what a compaction has left there, is not of this form. */
-const wordFor = (value: number): Binary => "N" + String.fromCharCode(value, 255 - value, 0);
+let isUnstored = false;
 
-/** Where the next word goes, or 0 if there is no room, and the word before that, or "". */
-const findEnd = (core: Core): { next: number; last: Binary } => {
-  const device = core.device;
-  const flash = device.board.flash;
-  const recordStart = device.board.locate(SLOTS_FILE) + recordOffset(device.label!, device.state.seq % 2);
-  const recordEnd = recordStart + RECORD_SIZE;
-  const pagesStart = flash.getPage(recordStart)!.addr;
-  const lastPage = flash.getPage(recordEnd - 1)!;
-  const pagesEnd = lastPage.addr + lastPage.length;
-  const isBefore = recordStart - pagesStart > pagesEnd - recordEnd;
-  const start = isBefore ? pagesStart : recordEnd;
-  const end = isBefore ? recordStart : pagesEnd;
+/** The order is part of the slots' format. */
+const toMemo = (note: Note): number[] =>
+  [note.strain, note.flags, note.network, note.quiet, note.offer, note.level, note.offers, note.pause].map(Math.round);
 
-  // A binary search for the first blank word.
-  let next = start;
-  for (let blank = end; next < blank;) {
-    const middle = next + WORD * Math.floor((blank - next) / WORD / 2);
-    if (readFlash(flash, middle, WORD) === BLANK) blank = middle;
-    else next = middle + WORD;
+export const readNote = (): Note => {
+  const memo = device.state.memo || [0, 0, 0, 0, 0, 0, 0, 0];
+  const boots = { strain: memo[0], flags: memo[1], network: memo[2], quiet: memo[3] };
+  return Object.assign(boots, { offer: memo[4], level: memo[5], offers: memo[6], pause: memo[7] });
+};
+
+/** In memory, until the next `storeNote`. */
+export const changeNote = (changes: Partial<Note>): void => {
+  const memo = toMemo(Object.assign(readNote(), changes));
+  if (memo.join() === toMemo(readNote()).join()) return;
+  isUnstored = true;
+  device.state.memo = memo;
+};
+
+/** Flash that fails is no reason to stop the application or the agent. */
+export const record = (write: () => unknown): void => {
+  try {
+    write();
+  } catch (error) {
+    log("cannot record this boot: " + error);
   }
-  return { next: next < end ? next : 0, last: next > start ? readFlash(flash, next - WORD, WORD) : "" };
 };
 
-/** Brings `state.note` up to date. */
-export const readNote = (core: Core): void => {
-  const state = core.device.state;
-  const last = findEnd(core).last;
-  // Kept in the state, the value goes with any record that is written later in this boot.
-  if (last && last === wordFor(last.charCodeAt(1))) state.note = last.charCodeAt(1);
-};
-
-export const writeNote = (core: Core, value: number): void => {
-  const device = core.device;
-  const flash = device.board.flash;
-  if (value === (device.state.note || 0)) return;
-  device.state.note = value;
-  const next = findEnd(core).next;
-  if (next) flash.write(wordFor(value), next);
-  if (!next || readFlash(flash, next, WORD) !== wordFor(value)) core.save(device, {});
+export const storeNote = (changes: Partial<Note>): void => {
+  changeNote(changes);
+  if (isUnstored) record(storeMemo);
+  isUnstored = false;
 };

@@ -1,38 +1,33 @@
-// Puts the board's status on the server.
-import type { ClientModule } from "../fetch.js";
-import type { Status } from "../updater.js";
-import type { AgentState } from "./state.js";
+// The board's status, as it is put on the server.
+import { espruinoVersion, freeBlocks, serialNumber } from "#system";
+import { TFTP_BLOCK_SIZE } from "../../constants.js";
+import { uptime } from "../beat.js";
+import { crcOf } from "../slots/core.js";
+import { type Report, REPORT_FORMAT, REPORTS_FOLDER, type Status } from "../types.js";
+import { serialName } from "./settings.js";
 
-export const REPORT_FORMAT = 1;
-export const REPORTS_FOLDER = "reports/";
-const DAY = 86_400_000;
+const DAY = 86400;
 const MAX_ERROR = 300;
-/** In milliseconds: time for the fetch to let go of its memory. */
-const PAUSE = 20;
 
-export interface Report {
-  format: number;
-  serial: string;
-  status: Status;
-}
+/** The CRC of the last status that arrived, and the uptime then. */
+let lastCrc: number | undefined;
+let lastTime = 0;
+let sentCrc: number | undefined;
 
-/** Sends `status` if it has changed, or is a day old. A failure changes nothing. */
-export const sendReport = (agent: AgentState, status: Status, done: () => void): void => {
-  const system = agent.system;
-  const shortened = Object.assign({}, status, { error: status.error && status.error.substr(0, MAX_ERROR) });
-  const report: Report = { format: REPORT_FORMAT, serial: system.serial, status: shortened };
-  const text = JSON.stringify(report);
-  const crc = agent.core.device.board.system.CRC32(text);
-  const last = agent.reported;
-  if (last && last[0] === crc && Math.abs(system.now() - last[1]) < DAY) return done();
+export const reportFile = (): string => REPORTS_FOLDER + serialName() + ".json";
 
-  const put = (): void => {
-    const options = { host: agent.settings.host, port: agent.settings.port, retries: 2 };
-    const client = (system.borrow("TFTP") as ClientModule).createClient(options);
-    client.put(REPORTS_FOLDER + system.serial.replace(/[^\w-]/g, "_") + ".json", "octet", text).then(() => {
-      agent.reported = [crc, system.now()];
-      done();
-    }, done);
-  };
-  system.setTimeout(put, PAUSE);
+/** One block of text, if `status` has changed or was last sent a day ago. */
+export const dueReport = (status: Status): string | undefined => {
+  sentCrc = crcOf(JSON.stringify(status));
+  if (sentCrc === lastCrc && uptime() < lastTime + DAY) return;
+  const espruino = espruinoVersion();
+  const report: Report = { format: REPORT_FORMAT, serial: serialNumber(), status, espruino, free: freeBlocks() };
+  status.error = status.error && status.error.substr(0, MAX_ERROR);
+  while (status.error && JSON.stringify(report).length >= TFTP_BLOCK_SIZE) status.error = status.error.slice(0, -20);
+  return JSON.stringify(report);
+};
+
+export const noteReported = (): void => {
+  lastCrc = sentCrc;
+  lastTime = uptime();
 };

@@ -1,32 +1,50 @@
 // When the next check is.
-import { BEAT_SECONDS } from "./beat.js";
-import type { AgentState, Check } from "./state.js";
+import { now, serialNumber } from "#system";
+import { uptime } from "../beat.js";
+import { crcOf, device } from "../slots/core.js";
+import { followsCutBoot, isAlone } from "./safe-mode.js";
+import type { Settings } from "./settings.js";
 
 // In seconds.
 const FIRST_POLL = 10;
 const FIRST_RETRY = 20;
-/** Two such waits, after which a dead link is joined anew, stay under an hour. */
+/** With a dead link joined anew after ten minutes of such waits, a release still arrives within an hour. */
 const LONGEST_RETRY = 900;
+/** Nothing tells how long a board was off or asleep, so a boot counts as this long. */
+const TIME_OF_BOOT = 60;
 
-/** Each wait is spread over half to one and a half times its length. */
-const checkIn = (agent: AgentState, seconds: number): void => {
-  const system = agent.system;
-  // Math.random can start from the same seed on every board. The serial number cannot.
-  const spread = seconds * (0.5 + agent.core.device.board.system.CRC32(system.serial + system.now()) / 0x100000000);
-  agent.secondsLeft = spread + 2 * BEAT_SECONDS;
-  // An earlier wait is not cancelled but outdated: if the application has cleared it, its id may be another's.
-  agent.waits++;
-  system.setTimeout(agent.later("onDue", agent.waits), 1000 * spread);
+let nextTime = 0;
+let lastTime = -TIME_OF_BOOT;
+/** Checks in a row that have failed. */
+let failures = 0;
+
+export const secondsToCheck = (): number => nextTime - uptime();
+
+/** Call it as a check begins. */
+export const secondsSinceCheck = (): number => {
+  const seconds = uptime() - lastTime;
+  lastTime = uptime();
+  return seconds;
 };
 
-export const checkSoon = (agent: AgentState): void =>
-  checkIn(agent, Math.min(FIRST_POLL, agent.settings.pollSeconds, agent.settings.trialSeconds / 4));
+/** Each wait is spread over half to one and a half times its length. */
+const checkIn = (seconds: number): void => {
+  // Math.random can start from the same seed on every board. The serial number cannot.
+  nextTime = uptime() + seconds * (0.5 + crcOf(serialNumber() + now()) / 0x100000000);
+};
 
-export const checkAfter = (agent: AgentState, ended: Check): void => {
-  const pollSeconds = agent.settings.pollSeconds;
+/** A board that is never on for long has to look early, and one without its application is in a hurry. */
+export const checkSoon = (settings: Settings): void =>
+  checkIn(isAlone() || followsCutBoot() ? 1 : Math.min(FIRST_POLL, settings.pollSeconds, settings.trialSeconds! / 4));
+
+export const hasFailed = (): boolean => failures > 0;
+
+export const checkAfter = (settings: Settings, isFailure: boolean, isOvertaken: boolean | undefined): void => {
+  const pollSeconds = settings.pollSeconds;
   const firstRetry = Math.min(FIRST_RETRY, pollSeconds);
-  if (agent.core.device.onTrial) checkIn(agent, Math.min(firstRetry, agent.settings.trialSeconds / 4));
-  else if (ended.isOvertaken) checkIn(agent, 1);
-  else if (!agent.failures) checkIn(agent, pollSeconds);
-  else checkIn(agent, Math.min(firstRetry * Math.pow(2, agent.failures - 1), Math.max(LONGEST_RETRY, pollSeconds)));
+  failures = isFailure ? failures + 1 : 0;
+  if (device.onTrial) checkIn(Math.min(firstRetry, settings.trialSeconds! / 4));
+  else if (isOvertaken) checkIn(1);
+  else if (!failures) checkIn(pollSeconds);
+  else checkIn(Math.min(firstRetry * Math.pow(2, failures - 1), Math.max(LONGEST_RETRY, pollSeconds)));
 };

@@ -1,2 +1,0 @@
-// Loaded by TFTPUpdate while it checks the signature of a key pair.
-export { checkSignature } from "../../src/update/signature.js";

@@ -1,0 +1,30 @@
+import type { Decrypt, Sha256 } from "../hal.js";
+
+/** Zephyr's code for a lack of memory. */
+const ENOMEM = -12;
+
+const nativeCrypto = (): EspruinoModules["crypto"] => (process.env.MODULES.includes("crypto") ? require("crypto") : {});
+
+const throwShortage = (): never => {
+  throw Object.assign(Error("out of memory for a hash or a cipher"), { code: ENOMEM });
+};
+
+export const createSha256 = (): Sha256 => {
+  const hash = nativeCrypto().SHA256;
+  /** A hash needs unbroken memory, which is scarce beside a transfer. So each keeps its place until the next needs it. */
+  let last: ArrayBuffer | undefined;
+  // The module of the first release takes no pieces.
+  if (!hash) return (data) => require("TFTPSha256").sha256(typeof data === "string" ? data : data.join(""));
+  return (data) => {
+    last = undefined;
+    last = hash(data);
+    return E.toString(last || throwShortage());
+  };
+};
+
+/** Nothing on a build without AES. */
+export const createDecrypt = (): Decrypt | undefined => {
+  const aes = nativeCrypto().AES;
+  // Not CTR mode, which ignores its `iv`.
+  return aes && ((data, key, iv) => E.toString(aes.decrypt(data, key, { iv, mode: "CBC" }) || throwShortage()));
+};

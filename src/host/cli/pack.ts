@@ -1,0 +1,95 @@
+// `pack`.
+import { existsSync, statSync } from "node:fs";
+import { MAX_BOARD_NAME } from "../../update/package/header.js";
+import { InputError } from "../input.js";
+import type { Keys } from "../release/doubts.js";
+import { readKeyFile } from "../release/keys.js";
+import { isBoardName, makeContents, MAX_VERSION } from "../release/pack.js";
+import { isSameFile, publish, readPackage } from "../release/publish.js";
+import { isEncrypted, isEncryptedFor, isMadeFor, type Package, seal, unseal } from "../release/seal.js";
+import { type Command, required, text, usageError, wholeNumber } from "./command.js";
+import { BUILD_FLAGS, buildOptionsOf, caution, optionalContentKey, optionalKey } from "./release-flags.js";
+import { watch } from "./watch.js";
+
+const KEY_FLAGS = ["key-file", "content-key-file", "next-key-file"];
+
+/** Warns if boards that took the package at `path` will ignore `next`. */
+const compareWithOld = (path: string, next: Package, { key, contentKey }: Keys): void => {
+  let old: Package;
+  try {
+    if (!statSync(path).isFile()) return;
+    old = readPackage(path);
+  } catch {
+    // There is no package to compare with.
+    return;
+  }
+  if (old.kind === next.kind && old.version >= next.version) {
+    caution(`${path} had version ${old.version}, and boards that have that will ignore version ${next.version}`);
+  }
+  const isOtherContentKey = isEncrypted(old) && contentKey && !isEncryptedFor(old, contentKey);
+  if (!isMadeFor(old, key) || isOtherContentKey) {
+    const which = isMadeFor(old, key) ? "content key" : "key";
+    caution(
+      `${path} was made with another ${which}, and boards will ignore this one unless a release has moved them to it`,
+    );
+  }
+  if (isEncrypted(old) && !contentKey) caution(`${path} was encrypted, and anyone can read this one`);
+};
+
+const versionAfter = (path: string, kind: number): number => {
+  if (!existsSync(path)) return 1;
+  const old = readPackage(path);
+  if (old.kind !== kind) throw new InputError(`${path} is of another kind, whose versions count apart: give a number`);
+  if (old.version === MAX_VERSION) throw new InputError(`${path} has the highest version that there is`);
+  return old.version + 1;
+};
+
+export const pack: Command = {
+  summary: "make an update package from an application or an ESP32 image",
+  operands: ["FILE"],
+  flags: {
+    version: { value: "N", help: "a whole number above that of every earlier release, or next (required)" },
+    "key-file": { value: "FILE", help: "the .secret file from keygen, or a shared key (required)" },
+    output: { value: "PACKAGE", short: "o", help: "where to write the package (required)" },
+    "content-key-file": { value: "FILE", help: "encrypt the package with this key from keygen" },
+    "next-key-file": { value: "FILE", help: "fail unless the release moves boards to exactly this key" },
+    board: { value: "NAME", help: "the only kind of board that may install it, such as ESP32" },
+    ...BUILD_FLAGS,
+    "with-modules": { help: "carry this version's client, updater and agent to the boards" },
+    watch: { help: "pack again at each save, with the next version" },
+  },
+  examples: ["pack app.js --bundle --version next --key-file fleet.secret -o releases/app.pkg"],
+  async run([entry], values) {
+    let givenVersion =
+      required(values, "version") === "next" ? undefined : wholeNumber(values, "version", 1, MAX_VERSION);
+    const output = required(values, "output");
+    const board = text(values, "board");
+    if (board !== undefined && !isBoardName(board))
+      throw usageError(`--board must be 1 to ${MAX_BOARD_NAME} ASCII characters`);
+    const keys = {
+      key: readKeyFile(required(values, "key-file")),
+      contentKey: optionalContentKey(values),
+      nextKey: optionalKey(values, "next-key-file"),
+    };
+    if ([entry, ...KEY_FLAGS.flatMap((flag) => text(values, flag) ?? [])].some((path) => isSameFile(path, output))) {
+      throw usageError(`${output} is an input, and would be lost`);
+    }
+    const options = { entry, withModules: Boolean(values["with-modules"]), ...keys, ...buildOptionsOf(values) };
+    let lastContents: Buffer | undefined;
+
+    const packOnce = async (onRead?: (path: string) => void): Promise<void> => {
+      onRead?.(entry);
+      const { kind, contents } = await makeContents({ ...options, onRead });
+      // A save that changes nothing is no reason to restart every board.
+      if (lastContents?.equals(contents)) return;
+      const version = givenVersion ?? versionAfter(output, kind);
+      const made = unseal(seal(contents, kind, { version, board, ...keys }), output);
+      compareWithOld(output, made, keys);
+      await publish(output, made.bytes);
+      [lastContents, givenVersion] = [contents, undefined];
+      const facts = `version ${version}, ${made.size} bytes, for ${board ?? "any board"}`;
+      process.stdout.write(`${output}: ${facts}${isEncrypted(made) ? ", encrypted" : ""}\n`);
+    };
+    await (values.watch ? watch(packOnce) : packOnce());
+  },
+};

@@ -1,0 +1,46 @@
+// Keeps a package that fails again and again from wearing the flash out, or from restarting the board.
+//
+// A try raises the package's level before it begins, so that one which crashes counts too. The level sets the pause
+// before the next: 2.5, 10 and 40 minutes, and so on. Another package is tried at once, unless several have just failed.
+import { HEADER_SIZE } from "../package/header.js";
+import type { Job } from "../package/job.js";
+import { crcOf } from "../slots/core.js";
+import { changeNote, readNote } from "./note.js";
+
+// In seconds.
+const FIRST_PAUSE = 150;
+const LONGEST_PAUSE = 5400;
+const LONGEST_PAUSE_WITH_RESTART = 43200;
+const MAX_OFFERS = 8;
+const MAX_OFFERS_WITH_RESTART = 3;
+const MAX_LEVEL = 20;
+/** From this level on, a package no longer keeps those behind it in the list waiting. */
+const GIVING_WAY = 4;
+
+const idOf = (job: Job): number => crcOf(job.start.substr(0, HEADER_SIZE)) % 0xffff;
+
+export const wasTriedLast = (job: Job): boolean => readNote().offer === idOf(job);
+
+export const givesWay = (job: Job): boolean => wasTriedLast(job) && readNote().level >= GIVING_WAY;
+
+export const isHeld = (job: Job, needsRestart: boolean): boolean =>
+  readNote().pause > 0 &&
+  (wasTriedLast(job) || readNote().offers >= (needsRestart ? MAX_OFFERS_WITH_RESTART : MAX_OFFERS));
+
+export const shortenPause = (seconds: number): void => changeNote({ pause: Math.max(readNote().pause - seconds, 0) });
+
+/** Raises the level by `steps`, and starts its pause. */
+export const hold = (steps: number, needsRestart: boolean): void => {
+  const level = Math.min(readNote().level + steps, MAX_LEVEL);
+  const longest = needsRestart ? LONGEST_PAUSE_WITH_RESTART : LONGEST_PAUSE;
+  changeNote({ level, pause: Math.min(FIRST_PAUSE * Math.pow(4, level - 1), longest) });
+};
+
+export const noteTry = (job: Job, needsRestart: boolean): void => {
+  const offers = Math.min(readNote().offers, MAX_OFFERS);
+  if (!wasTriedLast(job)) changeNote({ offer: idOf(job), level: 2 * offers, offers: offers + 1 });
+  hold(1, needsRestart);
+};
+
+/** What is left of the level counts if the package's trial is put off. */
+export const noteStaged = (): void => changeNote({ level: Math.max(readNote().level - 1, 0), offers: 0, pause: 0 });

@@ -1,0 +1,116 @@
+// Updates of Espruino itself, on an ESP32.
+//
+// If the only OTA slot is running, the factory image must boot and write it. The working firmware is then given up only
+// once the whole package has been checked, without storing it, and the factory image too.
+import { wholeToBinary } from "#platform";
+import { failure } from "../../errors.js";
+import { demandRoom } from "../../store/capacity.js";
+import { type FlashWriter, readFlash } from "../../store/flash-writer.js";
+import { createDigester } from "../package/digest.js";
+import { CHUNK_SIZE, EBADMSG, HEADER_SIZE, isSigned } from "../package/header.js";
+import { demandDigest, type Installer, type Job, type Work } from "../package/job.js";
+import { core, device, save } from "../slots/core.js";
+import type { FirmwareStatus } from "../types.js";
+import { chipIdOf, createImageChecker, demandImageHeader, IMAGE_HEADER_SIZE } from "./image.js";
+import { deselectSlot, selectedSlot, selectSlot } from "./otadata.js";
+import { readTable, type Table } from "./table.js";
+
+const runningChipId = (table: Table): number =>
+  chipIdOf(readFlash(device.board.flash, (table.slots[table.running] || table.factory).address, IMAGE_HEADER_SIZE));
+
+const noteVersion = (table: Table, version: number, restart?: boolean): void => {
+  const known = device.state.firmware || { slots: [], highest: 0 };
+  const slots = table.slots.map((_partition, index) => (index === table.target ? version : known.slots[index] || 0));
+  save({ firmware: { slots, highest: Math.max(known.highest, version) }, restart });
+};
+
+export const firmwareStatus = (): FirmwareStatus => {
+  const table = readTable();
+  const versions = device.state.firmware ? device.state.firmware.slots : [];
+  const next = selectedSlot(table);
+  return { version: versions[table.running] || 0, staged: (next !== table.running && versions[next]) || null };
+};
+
+const judge: Installer["judge"] = (job) => {
+  const current = firmwareStatus();
+  const known = device.state.firmware;
+  const version = job.header.version;
+  if (version === current.staged) return { staged: true, version };
+  // `highest` itself may be needed again: after a power cut, or on the factory image.
+  if (version <= current.version || (known && version < known.highest)) return { staged: false, version };
+
+  const table = readTable();
+  demandRoom(job.header.size, table.slots[table.target].size, "the OTA slot");
+  // Where no signature lies in between, the image's own header has come with the package's.
+  if (!isSigned(job.header)) demandImageHeader(job.start.substr(HEADER_SIZE), runningChipId(table));
+};
+
+/** Takes the package's contents, and throws at the last unless they are its image. */
+const createContentsChecker = (job: Job, table: Table): FlashWriter => {
+  const checkImage = createImageChecker(runningChipId(table), job.header.size, false);
+  const addToDigest = createDigester(job.sha256);
+  let fault: unknown;
+  return (bytes, isLast) => {
+    const digest = addToDigest(bytes, isLast);
+    try {
+      if (!fault) checkImage(bytes);
+    } catch (error) {
+      // It quotes the contents, which may be secret. So it is told only of those that the digest vouches for.
+      fault = error;
+    }
+    if (isLast) demandDigest(job, digest);
+    if (isLast && fault) throw fault;
+  };
+};
+
+const prepare: Installer["prepare"] = (job) => {
+  const table = readTable();
+  if (table.target === table.running) return createContentsChecker(job, table);
+  deselectSlot(table, table.target);
+  noteVersion(table, 0, device.state.restart);
+  return core.createFlashWriter(device.board.flash, table.slots[table.target].address, true);
+};
+
+/** Hands `check` the flash from `address` on, a chunk at a time, until it returns something or has had `size` bytes. */
+const scan = (address: number, size: number, check: (bytes: string, isLast: boolean) => unknown): Work => {
+  const flash = device.board.flash;
+  const end = address + size;
+  // Paged in once, and not for each chunk.
+  const asBinary = wholeToBinary;
+  return () => {
+    const chunk = asBinary(flash.read(end - address < CHUNK_SIZE ? end - address : CHUNK_SIZE, address));
+    address += CHUNK_SIZE;
+    return !check(chunk, address >= end) && address < end;
+  };
+};
+
+const verify: Installer["verify"] = (job) => {
+  const table = readTable();
+  if (table.target !== table.running) {
+    return scan(table.slots[table.target].address, job.header.size, createContentsChecker(job, table));
+  }
+  const factory = table.factory!;
+  const checkImage = createImageChecker(runningChipId(table), factory.size, true);
+  return scan(factory.address, factory.size, (chunk) => {
+    try {
+      return checkImage(chunk);
+    } catch (error) {
+      throw failure("the factory image is needed for this update: " + (error as Error).message, EBADMSG);
+    }
+  });
+};
+
+const activate: Installer["activate"] = (job) => {
+  const table = readTable();
+  const version = job.header.version;
+  if (table.target === table.running) {
+    save({ restart: true });
+    deselectSlot(table, table.running);
+    return { staged: true, version, viaFactory: true };
+  }
+  noteVersion(table, version, true);
+  selectSlot(table, table.target);
+  return { staged: true, version };
+};
+
+export const firmwareInstaller = (): Installer => ({ judge, prepare, verify, activate });
