@@ -10,6 +10,7 @@ const INTERFACES = [
   "src/update/types.ts",
   "src/update/slots/device.ts",
   "src/update/slots/layout.ts",
+  "boards/modules.d.ts",
   "hal/hal.ts",
   "hal/espruino/runtime.d.ts",
 ];

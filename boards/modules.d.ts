@@ -4,7 +4,7 @@ interface EspruinoModules {
   TFTPAgent: typeof import("./modules/TFTPAgent.js");
   TFTPCore: typeof import("./modules/TFTPCore.js");
   TFTPBoot: typeof import("./modules/TFTPBoot.js");
-  TFTPSha256: typeof import("./modules/TFTPSha256.js");
+  TFTPSha256: { sha256: import("../hal/hal.js").Sha256 };
   TFTPStore: typeof import("./modules/TFTPStore.js");
   TFTPUpdate: typeof import("./modules/TFTPUpdate.js");
 }

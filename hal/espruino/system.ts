@@ -1,6 +1,6 @@
 // `#system`: what the updater and the agent need from a board beyond the loader's `Board`. A release may carry a newer
 // agent but never a newer loader, so these come with the agent. They are functions, and no object, so that they are paged.
-export { onCrash } from "./crash.js";
+export { offCrash, onCrash } from "./crash.js";
 export * from "./crypto.js";
 export * from "./hooks.js";
 export * from "./radio.js";
@@ -49,7 +49,7 @@ export const readJson = (file: string): unknown => require("Storage").readJSON(f
 export const requireLoader = (): unknown => require("TFTPBoot");
 
 /** Like `require`, but the module's memory is free again once it is out of use. */
-export const borrow = (name: string): unknown => {
+export const borrow = <Name extends keyof EspruinoModules>(name: Name): EspruinoModules[Name] => {
   // A module whose loading was abandoned stays cached, with no exports.
   if (Modules.getCached().includes(name) && !Object.keys(require(name)).length) Modules.removeCached(name);
   const wasLoaded = Modules.getCached().includes(name);

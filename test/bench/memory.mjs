@@ -60,7 +60,10 @@ const measure = async (server, create, modules) => {
 
 export default async () => {
   const server = await startServer("tftpd-hpa");
-  printTable("Modules", [["Module", "Bytes"], ...Object.entries(builtModules()).map(([name, { length }]) => [name, length])]);
+  printTable("Modules", [
+    ["Module", "Bytes"],
+    ...Object.entries(builtModules()).map(([name, { length }]) => [name, length]),
+  ]);
   const places = [["the interpreter", createInterpreter], ...(PORT ? [["the board", createPortBoard]] : [])];
   for (const [place, create] of places) {
     const [first, ours] = [await measure(server, create, FIRST_MODULES), await measure(server, create, builtModules())];
@@ -70,7 +73,10 @@ export default async () => {
       ["During", "First release", "Now", "Ratio"],
       ...names.map((name, index) => [name, first[index], ours[index], ratios[index].toFixed(2)]),
     ]);
-    target(Math.max(...ratios.slice(0, 3)) <= 1.15, `on ${place}, a get peaks at 1.15 times the first release's at most`);
+    target(
+      Math.max(...ratios.slice(0, 3)) <= 1.15,
+      `on ${place}, a get peaks at 1.15 times the first release's at most`,
+    );
     if (create === createInterpreter) target(ratios[3] <= 1.3, "and a fetch at 1.3 times");
   }
   await server.stop();

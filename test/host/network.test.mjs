@@ -148,17 +148,18 @@ describe("reports", () => {
     await put("reports/a.json", report("a", { version: 1 }));
     await put("reports/a.json", report("a", { version: 2, trial: true }));
     await put("reports/b.json", report("b\x1b", { version: 1, safeMode: "threw \x1b[2J\n\x9b" }));
-    await put("reports/c.json", report("c", { version: 2, error: "timed out" }));
+    const status = { version: 2, error: "timed out", firmware: { version: 7 } };
+    await put("reports/c.json", JSON.stringify({ format: 1, serial: "c", status, espruino: "2v29", free: 1234 }));
     const { stdout } = await cli(["status", reports.path]);
     expect(
       stdout
         .replace(/\d{4}-\S+Z/g, "T")
         .replace(/ +/g, " ")
         .replace(/^ | $/gm, ""),
-    ).toBe(String.raw`BOARD VERSION STATE LAST SEEN LAST ERROR
-a 2 trial T
-"b\u001b" 1 safe mode T "threw \u001b[2J\n\u009b"
-c 2 running T "timed out"
+    ).toBe(String.raw`BOARD VERSION STATE FIRMWARE FREE LAST SEEN LAST ERROR
+a 2 trial 0 T
+"b\u001b" 1 safe mode 0 T "threw \u001b[2J\n\u009b"
+c 2 running 7 (2v29) 1234 T "timed out"
 
 version 2: 2 boards
 version 1: 1 board

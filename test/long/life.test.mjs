@@ -1,14 +1,15 @@
-// The life of the ESP32 in ESPRUINO_PORT, from `upload` onward. The cable is used only to watch, and to make it ill.
+// Lives of the ESP32 in ESPRUINO_PORT, from `upload` onward. The cable is used only to watch, and to make it ill.
 import fs from "node:fs";
-import { expect, onTestFinished, test } from "vitest";
-import { openConsole } from "../../src/host/upload/console.ts";
-import { cli, makeDirectory } from "../support/common.mjs";
-import { BOARD_VIEW, WIFI } from "../support/port.mjs";
-import { startRelay } from "../support/relay.mjs";
-import { startServer } from "../support/servers.mjs";
-import { PORT, TOOLS } from "../support/tools.mjs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { createWorkshop, HAS_CABLE, keeping, PATIENCE } from "../support/cable.mjs";
+import { bindUdp, LISTEN } from "../support/common.mjs";
+import { START } from "../support/field.mjs";
+import { BOARD_VIEW } from "../support/port.mjs";
 
-const PATIENCE = 3_600_000;
+const RESET = /rst:0x/;
+/** The file of an ESP32 image to update to. */
+const FIRMWARE = process.env.ESPRUINO_FIRMWARE;
 
 const PROJECT = {
   "main.ts": `import { start } from "TFTPAgent";
@@ -20,49 +21,154 @@ const PROJECT = {
     export const greeting = (name: string): string => \`\${words.hello} from \${name}\`;`,
   "words.json": '{ "hello": "hello" }',
   "modules/Sensor.js": 'exports.name = "a sensor";',
-  "mended.js": 'require("TFTPAgent").start();',
+  "mended.js": START,
 };
 
-test.skipIf(!PORT || !WIFI.ssid || !TOOLS["tftpd-hpa"])(
-  "it is closed, takes a bundled project after an outage, and a fix after that has begun to hang",
-  async () => {
-    const here = makeDirectory();
-    const server = await startServer("tftpd-hpa");
-    const relay = await startRelay(server);
-    onTestFinished(() => server.stop().then(relay.close).then(here.remove));
+/** Answers every SNTP request with the present time. */
+const startTimeServer = async () => {
+  const SECONDS_BEFORE_1970 = 2_208_988_800;
+  const socket = await bindUdp(LISTEN, 123);
+  onTestFinished(() => socket.close());
+  socket.on("message", (request, { port, address }) => {
+    const reply = Buffer.alloc(48);
+    reply.set([0x24, 1]);
+    request.copy(reply, 24, 40, 48);
+    for (const at of [32, 40]) reply.writeUInt32BE(Math.floor(Date.now() / 1000) + SECONDS_BEFORE_1970, at);
+    socket.send(reply, port, address);
+  });
+};
+
+describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
+  test("is closed, takes a bundled project after an outage, and a fix after that has begun to hang", async () => {
+    const { here, relay, publish, upload } = await createWorkshop();
     fs.mkdirSync(here.at("modules"));
     Object.entries(PROJECT).forEach(([name, text]) => fs.writeFileSync(here.at(name), text));
-    const must = async (...args) => {
-      const env = { ...process.env, ESPRUINO_TFTP_PASSWORD: WIFI.password };
-      expect(await cli(args, { cwd: here.path, env })).toMatchObject({ code: 0, stderr: "" });
-    };
-    const publish = async (version, ...args) => {
-      await must("pack", ...args, "--version", version, "--key-file", "fleet.secret", "-o", "app.pkg");
-      server.add("app.pkg", fs.readFileSync(here.at("app.pkg")));
-    };
-
-    await must("keygen", "--pair", "fleet");
-    await publish(1, "main.ts", "--bundle", "--minify");
+    await publish("app.pkg", "main.ts", 1, "--bundle", "--minify");
     relay.cut(Infinity);
-    const url = `tftp://${BOARD_VIEW.address}:${relay.port}/app.pkg`;
-    await must("upload", PORT, "--wifi", WIFI.ssid, "--url", url, "--key-file", "fleet.pub");
-    const board = await openConsole(PORT);
-    onTestFinished(board.close);
-    const see = async (pattern) => {
-      await board.expect(pattern, PATIENCE);
-      expect(board.output()).not.toMatch(/Uncaught|MEMORY/);
-      board.forget();
-    };
+    const board = await upload(["app.pkg"]);
 
-    await see(/no update: .*timed out/);
-    expect(await board.evaluate('require("Wifi").getStatus().mode', PATIENCE)).toBe("STA");
+    await board.see(/no update: .*timed out/);
+    expect(await board.value('require("Wifi").getStatus().mode')).toBe("STA");
     relay.cut(0);
-    await see(/hello from a sensor[^]*confirmed version 1/);
+    await board.see(/hello from a sensor[^]*confirmed version 1/);
 
     board.send('require("Storage").write("sick", "1"); ESP32.reboot();');
-    await publish(2, "mended.js", "--with-modules");
-    await see(/safe mode: version 1 hung[^]*confirmed version 2/);
-    await board.evaluate('require("Storage").erase("sick")', PATIENCE);
-  },
-  PATIENCE,
-);
+    await publish("app.pkg", "mended.js", 2, "--with-modules");
+    await board.see(/safe mode: version 1 hung[^]*confirmed version 2/);
+    await board.value('require("Storage").erase("sick")');
+  });
+
+  test("confirms 2,000 blocks, polls 50 times in peace, and replaces them; and 900 without stopping them", async () => {
+    const { here, server, publish, upload } = await createWorkshop();
+    const release = (version, blocks) => {
+      const source = `var agent = require("TFTPAgent").start({ pollSeconds: 20 }); ${keeping(blocks)} print("started");`;
+      fs.writeFileSync(here.at("app.js"), source);
+      return publish("app.pkg", "app.js", version);
+    };
+    fs.mkdirSync(`${server.folder}/reports`);
+    fs.chmodSync(`${server.folder}/reports`, 0o777);
+    await release(1, 2000);
+    const board = await upload(["app.pkg"], "--report");
+    await board.see(/confirmed version 1/);
+
+    // The least of several readings, since one may fall into a poll of the agent's own.
+    const usage = async () => {
+      const readings = [];
+      while (readings.length < 5) readings.push(await sleep(1000).then(() => board.value("process.memory().usage")));
+      return Math.min(...readings);
+    };
+    const poll = async () => {
+      board.send('agent.check().then(function (status) { print("polled", status.error); });');
+      const output = await board.see(/polled \S+/);
+      expect([output.includes("polled null"), /started|no update/.test(output)], output).toEqual([true, false]);
+    };
+    await poll();
+    const before = await usage();
+    for (let polls = 0; polls < 50; polls++) await poll();
+    const after = await usage();
+    console.log(`beside 2,000 blocks, ${before} were in use after one poll, and ${after} after 50 more`);
+    expect(after).toBeLessThanOrEqual(before);
+    const report = JSON.parse(server.read(`reports/${await board.value("getSerial()")}.json`));
+    expect(report).toMatchObject({ status: { version: 1, trial: false }, free: expect.any(Number) });
+
+    await release(2, 900);
+    const large = await board.see(/confirmed version 2/);
+    expect(large).toMatch(/restarting to install version 2[^]*restarting for version 2/);
+    expect([large.match(/started/g).length, /safe mode|no update/.test(large)], large).toEqual([1, false]);
+
+    await release(3, 0);
+    expect(await board.see(/confirmed version 3/)).not.toMatch(/to install|safe mode|no update/);
+  });
+
+  test.skipIf(process.getuid?.() !== 0)(
+    "with SNTP, an open access point and its own watchdog is left alone through an outage, and asked before a restart",
+    async () => {
+      const { here, relay, publish, upload } = await createWorkshop();
+      await startTimeServer();
+      const source = `var Wifi = require("Wifi"), isIdle = false;
+        Wifi.startAP("Lamp", { authMode: "open" });
+        Wifi.on("connected", function () { Wifi.setSNTP("${BOARD_VIEW.address}", "0"); });
+        require("TFTPAgent").start({ pollSeconds: 10, mayRestart: function () { print("asked"); return isIdle; } });
+        clearInterval();
+        E.enableWatchdog(10);
+        E.on("kill", function () { print("killed"); });`;
+      fs.writeFileSync(here.at("app.js"), source);
+      await publish("app.pkg", "app.js", 1);
+      const board = await upload(["app.pkg"]);
+      await board.see(/confirmed version 1/);
+      const facts =
+        "[new Date().getFullYear() > 2020, Wifi.getStatus().mode, Wifi.getAPDetails().ssid, Wifi.getStatus().station]";
+      expect(await board.value(facts)).toEqual([true, "APSTA", "Lamp", "connected"]);
+
+      // Long enough for the agent to doubt the link, and to join anew.
+      board.send('Wifi.on("connected", function () { print("joined" + " anew"); });');
+      relay.cut(Infinity);
+      const outage = await board.see(/joined anew[^]*timed out/);
+      expect([RESET.test(outage), outage.match(/joined anew/g).length]).toEqual([false, 1]);
+      expect(await board.value(facts)).toEqual([true, "APSTA", "Lamp", "connected"]);
+
+      await publish("app.pkg", "app.js", 2);
+      relay.cut(0);
+      expect(await board.see(/asked[^]*asked[^]*asked/)).not.toMatch(RESET);
+      board.send("isIdle = true;");
+      await board.see(/restarting for version 2[^]*killed[^]*confirmed version 2/);
+    },
+  );
+
+  test.skipIf(!FIRMWARE)(
+    "with a list takes two firmware updates, and then an encrypted application by its serial number",
+    async () => {
+      const { here, server, must, publish, upload } = await createWorkshop();
+      fs.writeFileSync(here.at("content.key"), await must("keygen"));
+      fs.writeFileSync(here.at("first.js"), 'require("TFTPAgent").start({ pollSeconds: 10 });');
+      fs.writeFileSync(
+        here.at("app.js"),
+        `${START} print("a secret, on firmware", require("TFTPUpdate").status().firmware.version);`,
+      );
+      fs.mkdirSync(here.at("reports"));
+      const encrypting = ["--content-key-file", "content.key"];
+      await publish("espruino.pkg", FIRMWARE, 1);
+      const board = await upload(["espruino.pkg", "{serial}/app.pkg", "app.pkg"], "--app", "first.js", ...encrypting);
+      await board.see(/restarting for version 1[^]*rst:0x[^]*rst:0x[^]*>/);
+      await sleep(5000);
+      expect(await board.value('require("TFTPUpdate").status().firmware')).toEqual({ version: 1, staged: null });
+
+      const serial = await board.value("getSerial()");
+      await must("pack", "app.js", "--version", 1, "--key-file", "fleet.secret", "-o", "app.pkg", ...encrypting);
+      await publish("espruino.pkg", FIRMWARE, 2, ...encrypting);
+      fs.writeFileSync(
+        here.at("reports", `${serial}.json`),
+        JSON.stringify({ format: 1, serial, status: { version: 0 } }),
+      );
+      await must("rollout", "app.pkg", server.folder, "--reports", "reports", "--boards", serial);
+      const output = await board.see(/confirmed version 1/);
+      expect(output.match(/restarting for version \d|a secret, on firmware \d/g)).toEqual([
+        "restarting for version 2",
+        "restarting for version 2",
+        "restarting for version 1",
+        "a secret, on firmware 2",
+      ]);
+      expect(server.read(`${serial}/app.pkg`).includes("a secret")).toBe(false);
+    },
+  );
+});

@@ -79,6 +79,7 @@ export const startServer = async (name) => {
     host,
     port,
     pid: child.pid,
+    folder: directory.path,
     add: (file, bytes) => writeFileSync(directory.at(file), bytes, { mode: 0o644 }),
     read: (file) => readFileSync(directory.at(file)),
     async stop() {

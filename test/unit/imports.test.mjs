@@ -27,11 +27,17 @@ test("no import runs in a circle, types included", () => {
   expect([graph.size > 50, inCircles]).toEqual([true, []]);
 });
 
+const UNDER_FETCH = ["src/update/package", "src/update/slots", "src/update/firmware"];
+
 test.each([
   ["src/protocol", []],
   ["src/store", ["hal"]],
   ["src/client", ["hal", "src/protocol"]],
   ["src/update", ["hal", "src/protocol", "src/client", "src/store"]],
+  ["src/update/package", ["hal", "src/update"]],
+  ["src/update/slots", ["hal", "src/store", "src/update", "src/update/package"]],
+  ["src/update/firmware", ["hal", "src/store", "src/update", "src/update/package", "src/update/slots"]],
+  ["src/update/fetch", ["hal", "src/client", "src/store", "src/update", ...UNDER_FETCH]],
 ])("%s imports only from %j, and what all share", (folder, allowed) => {
   const folderOf = (file) => dirname(file).replaceAll(sep, "/");
   const used = [...graph].flatMap(([file, imports]) =>

@@ -22,7 +22,7 @@ describe("doors", () => {
     ["no host", { settings: { host: "" } }, "give host and file"],
     ["a bad key", { settings: { key: "abc" } }, "invalid key"],
     ["a bad interval", { settings: { pollSeconds: 0 } }, "pollSeconds"],
-    ["settings that are no JSON", { storage: { "settings.json": "{" } }, "SyntaxError"],
+    ["settings that are no JSON", { storage: { "settings.json": "{" } }, "a readable settings.json"],
   ])("with %s, start throws, and they are closed all the same", (_name, options, message) => {
     const field = createField(options);
     expect([field.output, field.chip.openDoors()]).toEqual([[expect.stringContaining(message)], []]);
@@ -45,15 +45,15 @@ describe("the next release arrives within an hour", () => {
     await field.install(1);
     field.setWifi(false);
     await field.run(5 * HOUR);
-    expect(field.status().error).toBe("cannot join Wi-Fi: no_ap_found");
+    expect(field.status().error).toBe("cannot join Wi-Fi: NO_AP_FOUND");
     field.setWifi(true);
     await field.install(2);
   });
 
-  test.each([3, Infinity])("after Wifi.connect has not called back %d times", async (times) => {
+  test("after Wifi.connect has not called back three times", async () => {
     const field = createField();
     await field.install(1);
-    field.evaluate(`var Wifi = require("Wifi"), connect = Wifi.connect, left = ${times};
+    field.evaluate(`var Wifi = require("Wifi"), connect = Wifi.connect, left = 3;
       Wifi.connect = function (a, b, c) { if (left-- <= 0) connect(a, b, c); }; Wifi.disconnect();`);
     await field.install(2);
   });

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { ROOM_FOR_FETCH, ROOM_FOR_MORE } from "../../src/update/fetch/room.ts";
 import { seal } from "../../src/host/release/seal.ts";
 import { ESP32, ESP8266, LINUX } from "../../src/host/simulation/models.ts";
 import { digest } from "../support/common.mjs";
@@ -98,17 +99,20 @@ describe("the contents come in large blocks", () => {
 });
 
 test.each([
-  ["a shared key", KEY, 1200],
-  ["a public key", "SLH-DSA-SHA2-128s:" + KEY, 1480],
-])("with %s, even a poll fails unless there is the memory for an update", async (_name, key, needed) => {
-  const rig = createRig();
-  await rig.install(release(1));
-  rig.board.freeBlocks = () => needed;
-  expect(await rig.fetch(release(1), { key })).toEqual({ staged: false, version: 1 });
-  rig.board.freeBlocks = () => needed - 10;
-  const message = "too little memory; free 10 more variable blocks";
-  expect(await rig.fetch(release(1), { key })).toEqual({ code: -12, message });
-});
+  ["a shared key", KEY, ROOM_FOR_FETCH],
+  ["a public key", "SLH-DSA-SHA2-128s:" + KEY, ROOM_FOR_FETCH + ROOM_FOR_MORE],
+])(
+  "with %s, even a fetch that finds nothing new fails unless there is the memory for an update",
+  async (_name, key, needed) => {
+    const rig = createRig();
+    await rig.install(release(1));
+    rig.board.freeBlocks = () => needed;
+    expect(await rig.fetch(release(1), { key })).toEqual({ staged: false, version: 1 });
+    rig.board.freeBlocks = () => needed - 10;
+    const message = "too little memory; free 10 more variable blocks";
+    expect(await rig.fetch(release(1), { key })).toEqual({ code: -12, message });
+  },
+);
 
 test("a board name matches the board's own, or the one given", async () => {
   const rig = createRig();
@@ -278,7 +282,7 @@ test("slots of an unknown format, or a missing loader, leave .bootcde to run", a
   const rig = createRig();
   await rig.install(release(1));
   const { bytes } = rig.board.flash;
-  bytes.set(Buffer.from('{"format":9'), Buffer.from(bytes.buffer).indexOf('{"format":2'));
+  bytes.set(Buffer.from('{"format":9'), Buffer.from(bytes.buffer).indexOf('{"format":3'));
   for (let turn = 0; turn < 2; turn++) {
     rig.board.powerOn();
     expect(rig.board.evaluate("ran")).toBe(0);

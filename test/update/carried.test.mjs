@@ -1,19 +1,24 @@
 // Releases that bring their own client, updater and agent.
 import { expect, test } from "vitest";
-import { readBoardModules } from "../../src/host/paths.ts";
+import { readBoardModules, readCarriedModules } from "../../src/host/paths.ts";
 import { carry } from "../../src/host/release/carry.ts";
+import { pack } from "../../src/host/release/pack.ts";
 import { createField, HOUR, START } from "../support/field.mjs";
-import { FIRST_EXAMPLE, FIRST_MODULES } from "../support/released.mjs";
+import { KEY } from "../support/packages.mjs";
+import { FIRST_EXAMPLE, FIRST_MODULES, SECOND_CARRIER, SECOND_MODULES } from "../support/released.mjs";
 
-const MODULES = readBoardModules();
+const MODULES = readCarriedModules();
+const settings = { slotSize: 65536 };
 const BOARDS = [
-  ["this release", {}],
+  ["this release", { settings }],
   ["the first release", { builtModules: FIRST_MODULES, app: FIRST_EXAMPLE }],
+  ["the second release", { builtModules: SECOND_MODULES, settings }],
 ];
 
 const carrying = (changes, code = START) => {
-  const changed = Object.entries(changes).map(([name, change]) => [name, Buffer.from(change(String(MODULES[name])))]);
-  return carry(Buffer.from(code), { ...MODULES, ...Object.fromEntries(changed) });
+  const plain = readBoardModules();
+  const changed = Object.entries(changes).map(([name, change]) => [name, Buffer.from(change(String(plain[name])))]);
+  return carry(Buffer.from(code), { ...MODULES, ...Object.fromEntries(changed) }, () => false);
 };
 const marked = (mark) => carrying({ TFTP: (code) => `${code};module.exports.mark="${mark}"` });
 
@@ -44,4 +49,29 @@ test("a board of the first release turns down a release that needs modules which
   field.release(2, START);
   await field.runUntil(() => field.status().failed === 2 && field.isOn(1)());
   await field.install(3, marked("later"));
+});
+
+test.each(BOARDS)("a slot of 64 KB on a board of %s holds them beside 8 KB of application", async (_name, options) => {
+  const field = createField(options);
+  const code = `require("TFTPAgent").start({ file: ["none.pkg", "app.pkg"] }); //`.padEnd(8192, "x");
+  for (const version of [1, 2, 3]) {
+    field.publish(await pack({ source: code, version, key: KEY, withModules: true }));
+    await field.runUntil(field.isOn(version));
+  }
+  await field.run(HOUR);
+  expect([field.count("no update"), field.count("cannot record")]).toEqual([0, 0]);
+});
+
+test("a board of this release takes a release with the second one's modules, and the next without", async () => {
+  const field = createField();
+  await field.install(1);
+  await field.install(2, SECOND_CARRIER);
+  await field.install(3);
+  expect(field.count("safe mode")).toBe(0);
+});
+
+test("the store is carried only for an application that asks for it", async () => {
+  const holdsStore = async (code) =>
+    Buffer.from(await pack({ source: code, version: 1, key: KEY, withModules: true })).includes('"TFTPStore":');
+  expect([await holdsStore(START), await holdsStore(`${START} require("TFTPStore");`)]).toEqual([false, true]);
 });

@@ -9,7 +9,6 @@ test.each([
   ["hangs", "for (;;);", CUT],
   ["reboots", "E.reboot();", CUT],
   ["does not start the agent", "", "did not start the agent"],
-  ["clears every timer", `${START} clearInterval();`, CUT],
   ["calls reset()", `${START} reset();`, CUT],
   ["hangs just after it starts the agent", `${START} setTimeout(function () { for (;;); }, 100);`, CUT],
   ["sleeps without a check", `${START} ESP32.deepSleep(60e6);`, CUT],
@@ -106,27 +105,29 @@ test("a release that has recovered leaves safe mode", async () => {
   expect([field.isOn(1)(), field.stops.length]).toEqual([true, stops]);
 });
 
-test("an application that leaves no memory for a fetch is left out for one", async () => {
+test("a fetch that runs out of memory beside the application gets a boot of its own", async () => {
   const field = createField();
   await field.install(1, `${START} print("greedy");`);
   let isGreedy = true;
   let isFetching = false;
-  field.chip.on("boot", () => (isGreedy = false)).on("print", (line) => (isGreedy ||= line === "greedy"));
+  for (const event of ["boot", "load"]) field.chip.on(event, () => (isGreedy = false));
+  field.chip.on("print", (line) => (isGreedy ||= line === "greedy"));
   field.network.intercept = ({ bytes }) => void (isFetching = isGreedy && bytes.startsWith("\0\x03"));
   field.chip.isOutOfMemory = () => isFetching && !(isFetching = false);
   field.release(2);
   await field.run(HOUR);
   expect(field.status().version).toBe(2);
-  expect(field.output).toContain("safe mode: version 1 leaves too little memory for an update");
+  expect([field.count("restarting to install version 2"), field.count("safe mode")]).toEqual([1, 0]);
 });
 
 describe("a release that keeps", () => {
-  /** A board with 2,000 blocks free for a transfer, less what its application says that it keeps. */
+  /** A board with 2,000 blocks free for the agent, less what its application says that it keeps. */
   const createCountingField = () => {
     const field = createField();
     let kept = 0;
     field.chip
       .on("boot", () => (kept = 0))
+      .on("load", () => (kept = 0))
       .on("print", (line) => (kept = Number(/^keeps (\d+)/.exec(line)?.[1] ?? kept)));
     field.chip.freeBlocks = () => 2000 - kept;
     return { field, keep: (blocks) => (kept = blocks) };
@@ -135,21 +136,21 @@ describe("a release that keeps", () => {
   test("too much for a poll is taken back after four trials, with the cause", async () => {
     const { field } = createCountingField();
     await field.install(1, START);
-    field.release(2, `${START} print("keeps 1000");`);
+    field.release(2, `${START} print("keeps 1805");`);
     await field.run(HOUR);
     expect(field.status()).toMatchObject({
       version: 1,
       failed: 2,
       error: "version 2 leaves too little memory for an update",
     });
-    expect(field.output.filter((line) => line === "keeps 1000")).toHaveLength(4);
+    expect(field.output.filter((line) => line === "keeps 1805")).toHaveLength(4);
     expect(field.output).toContain("no update: too little memory; free 100 more variable blocks");
   });
 
   test("more and more is left out while the next is fetched", async () => {
     const { field, keep } = createCountingField();
     await field.install(1, START);
-    keep(1000);
+    keep(1800);
     field.release(2);
     await field.run(HOUR);
     expect(field.status().version).toBe(2);

@@ -1,7 +1,7 @@
 // Sets a board up by cable, whatever it is doing. Nothing on it changes until it is known to be fit.
 import { crc32 } from "../../../hal/node/crc32.js";
 import { STORAGE_OVERHEAD } from "../../store/capacity.js";
-import { BOOT_FILE, SPARE_CODE, spareFiles } from "../../update/slots/boot-files.js";
+import { BOOT_FILE, spareCode, spareFiles } from "../../update/slots/boot-files.js";
 import { slotOffset, SLOTS_FILE } from "../../update/slots/layout.js";
 import type { AgentOptions } from "../../update/types.js";
 import { messageOf } from "../input.js";
@@ -80,7 +80,7 @@ const filesFor = async (board: BoardConsole, { modules, settings, application }:
 
 /** Leaves an idle board with nothing that runs at boot. */
 const stopApplication = async (board: BoardConsole): Promise<void> => {
-  const spares = `${JSON.stringify(spareFiles())}.filter(function(f){return E.CRC32(S.read(f)||"")==${crc32(Buffer.from(SPARE_CODE))}})`;
+  const spares = `${JSON.stringify(spareFiles())}.filter(function(f){return E.CRC32(S.read(f)||"")==${crc32(Buffer.from(spareCode()))}})`;
   const erase = `${spares}.concat(${JSON.stringify(STALE_FILES)}).forEach(function(f){S.erase(f)})`;
   await board.wake(`(function(S){${erase};global.isStale=1;reset()})(require("Storage"))`, WAKE_TIME);
   // A watchdog outlives reset(). An ESP32's can be made to wait, and any other's is kicked.

@@ -2,10 +2,8 @@
 //
 // A try raises the package's level before it begins, so that one which crashes counts too. The level sets the pause
 // before the next: 2.5, 10 and 40 minutes, and so on. Another package is tried at once, unless several have just failed.
-import { HEADER_SIZE } from "../package/header.js";
-import type { Job } from "../package/job.js";
-import { crcOf } from "../slots/core.js";
 import { changeNote, readNote } from "./note.js";
+import type { Offer } from "./offer.js";
 
 // In seconds.
 const FIRST_PAUSE = 150;
@@ -17,15 +15,13 @@ const MAX_LEVEL = 20;
 /** From this level on, a package no longer keeps those behind it in the list waiting. */
 const GIVING_WAY = 4;
 
-const idOf = (job: Job): number => crcOf(job.start.substr(0, HEADER_SIZE)) % 0xffff;
+export const wasTriedLast = (offer: Offer): boolean => readNote().offer === offer.id;
 
-export const wasTriedLast = (job: Job): boolean => readNote().offer === idOf(job);
+export const givesWay = (offer: Offer): boolean => wasTriedLast(offer) && readNote().level >= GIVING_WAY;
 
-export const givesWay = (job: Job): boolean => wasTriedLast(job) && readNote().level >= GIVING_WAY;
-
-export const isHeld = (job: Job, needsRestart: boolean): boolean =>
+export const isHeld = (offer: Offer, needsRestart: boolean): boolean =>
   readNote().pause > 0 &&
-  (wasTriedLast(job) || readNote().offers >= (needsRestart ? MAX_OFFERS_WITH_RESTART : MAX_OFFERS));
+  (wasTriedLast(offer) || readNote().offers >= (needsRestart ? MAX_OFFERS_WITH_RESTART : MAX_OFFERS));
 
 export const shortenPause = (seconds: number): void => changeNote({ pause: Math.max(readNote().pause - seconds, 0) });
 
@@ -36,9 +32,9 @@ export const hold = (steps: number, needsRestart: boolean): void => {
   changeNote({ level, pause: Math.min(FIRST_PAUSE * Math.pow(4, level - 1), longest) });
 };
 
-export const noteTry = (job: Job, needsRestart: boolean): void => {
+export const noteTry = (offer: Offer, needsRestart: boolean): void => {
   const offers = Math.min(readNote().offers, MAX_OFFERS);
-  if (!wasTriedLast(job)) changeNote({ offer: idOf(job), level: 2 * offers, offers: offers + 1 });
+  if (!wasTriedLast(offer)) changeNote({ offer: offer.id, level: 2 * offers, offers: offers + 1 });
   hold(1, needsRestart);
 };
 

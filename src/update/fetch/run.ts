@@ -44,8 +44,7 @@ let current: Run | undefined;
 
 export const isFetching = (): boolean => !!current;
 
-export const createClient = (options: ClientOptions): Client =>
-  (borrow("TFTP") as { createClient(options: ClientOptions): Client }).createClient(options);
+export const createClient = (options: ClientOptions): Client => borrow("TFTP").createClient(options);
 
 /** If this is abandoned, the beat calls `onEnd` again. */
 export const end = (run: Run, error?: TftpError, result?: FetchResult): void => {

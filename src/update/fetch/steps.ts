@@ -2,7 +2,7 @@
 // memory to judge a header and rewrite its state with one open. If it changes in between, a check fails.
 import { createDecrypt, createSha256, hasLargeStack, missingBlocks } from "#system";
 import { TFTP_HEADER_SIZE, TFTPC_RETRIES_EXHAUSTED } from "../../constants.js";
-import { EBUSY, failure } from "../../errors.js";
+import { EBUSY, ENOMEM, failure } from "../../errors.js";
 import type { ClientOptions } from "../../types.js";
 import { revive } from "../beat.js";
 import { cipherKeyOf, createDecrypter } from "../package/cipher.js";
@@ -11,7 +11,7 @@ import { LONG_HEADER_SIZE } from "../package/header.js";
 import { isPublicKey } from "../package/key.js";
 import { device } from "../slots/core.js";
 import type { Download } from "./download.js";
-import { demandBlocks, ROOM_FOR_FETCH, ROOM_FOR_MORE } from "./room.js";
+import { ROOM_FOR_FETCH, ROOM_FOR_MORE } from "./room.js";
 import { begin, end, inSlices, isFetching, type Run, type Step, transfer } from "./run.js";
 import { createSignatureCheck, type SignatureCheck } from "./signature.js";
 import { demandReady, installerFor, judge, vet } from "./vet.js";
@@ -21,6 +21,11 @@ const LARGE_BLOCK = 1428;
 const LARGE_ENCRYPTED_BLOCK = 1424;
 
 export const roomToFetch = (key: string): number => ROOM_FOR_FETCH + (isPublicKey(key) ? ROOM_FOR_MORE : 0);
+
+export const demandBlocks = (needed: number): void => {
+  const missing = missingBlocks(needed);
+  if (missing) throw failure(`too little memory; free ${missing} more variable blocks`, ENOMEM);
+};
 
 const oneByOne = (): Partial<ClientOptions> => ({ windowSize: 1, progress: undefined });
 

@@ -1,4 +1,4 @@
-// The Storage files through which Espruino starts the loader.
+// The Storage files through which Espruino starts the loader. The long texts are functions, so that they stay in flash.
 
 export const LOADER_MODULE = "TFTPBoot";
 
@@ -6,15 +6,15 @@ export const LOADER_MODULE = "TFTPBoot";
 export const BOOT_FILE = ".bootrst";
 
 /** A direct `eval` at the top level, so that the application's variables are global. Format 1 had only this. */
-export const RUN_LOADER =
+export const runLoader = (): string =>
   'eval((function(){try{return require("TFTPBoot").boot()}' +
   'catch(e){console.log(e);return require("Storage").read(".bootcde")}})()||"")';
 
 /** A saved image holds the loader as it was then, with a state that is out of date. */
-export const BOOT_CODE =
+export const bootCode = (): string =>
   'if(require("Storage").read(".varimg")&&Modules.getCached().includes("TFTPBoot"))Modules.removeCached("TFTPBoot");' +
-  RUN_LOADER;
+  runLoader();
 
-/** `ESP32.enableBLE` and its kin erase `BOOT_FILE`, and leave these. The first that is free gets `SPARE_CODE`. */
+/** `ESP32.enableBLE` and its kin erase `BOOT_FILE`, and leave these. The first that is free gets `spareCode`. */
 export const spareFiles = (): string[] => [".boot3", ".boot2", ".boot1", ".boot0"];
-export const SPARE_CODE = 'if(!require("Storage").read(".bootrst"))eval(require("TFTPBoot").boot()||"")';
+export const spareCode = (): string => 'if(!require("Storage").read(".bootrst"))eval(require("TFTPBoot").boot()||"")';

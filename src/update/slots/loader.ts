@@ -23,89 +23,89 @@ const IMAGE_FILE = ".varimg";
 
 export type Admit = (code: Binary | undefined) => Binary | undefined;
 
+/** Acts on `changes` for this boot even if flash will not take them, and says whether it did. */
+const adopt = (device: Device, changes: Partial<State>): boolean => {
+  try {
+    save(device, changes);
+    return true;
+  } catch {
+    Object.assign(device.state, changes);
+    return false;
+  }
+};
+
+/** The application's text, still in flash, or nothing if it is damaged. */
+const codeOf = (device: Device, image: Image): Binary | undefined => {
+  const code = device.board.storage.read(SLOTS_FILE, slotOffset(device.label!, image.slot), image.size)!;
+  return device.board.system.CRC32(code) === image.crc ? code : undefined;
+};
+
+const reject = (device: Device, reason: string): void => {
+  device.onTrial = false;
+  adopt(device, failTrial(device.state, reason));
+};
+
+const revert = (device: Device, reason: string): void => {
+  if (!device.onTrial || !device.state.staged) return;
+  reject(device, reason);
+  device.board.system.reboot();
+};
+
+const onCrash = (device: Device, error: unknown): void => revert(device, "threw " + error);
+
 /** The watchdog is kicked by hand, so it also ends the trial of an application that clears every timer. */
-const superviseTrial = (device: Device, reject: (reason: string) => void): void => {
-  const board = device.board;
-  let secondsLeft = device.state.trialSeconds || DEFAULT_TRIAL_SECONDS;
-  const revert = (reason: string): void => {
-    if (!device.onTrial) return;
-    reject(reason);
-    board.system.reboot();
-  };
-  const tick = (): void => {
-    if (!device.onTrial) return;
-    board.system.kickWatchdog();
-    if (secondsLeft === 0) return revert("was not confirmed in time");
-    secondsLeft--;
-    board.setTimeout(tick, SECOND);
-  };
+const tick = (device: Device, secondsLeft: number): void => {
+  if (!device.onTrial) return;
+  device.board.system.kickWatchdog();
+  if (secondsLeft === 0) return revert(device, "was not confirmed in time");
+  device.board.setTimeout(tick.bind(undefined, device, secondsLeft - 1), SECOND);
+};
+
+const superviseTrial = (device: Device): void => {
   device.onTrial = true;
-  board.system.enableWatchdog(device.state.watchdogSeconds || DEFAULT_WATCHDOG_SECONDS, false);
-  board.onCrash((error) => revert("threw " + error));
-  tick();
+  device.board.system.enableWatchdog(device.state.watchdogSeconds || DEFAULT_WATCHDOG_SECONDS, false);
+  device.board.onCrash(onCrash.bind(undefined, device));
+  tick(device, device.state.trialSeconds || DEFAULT_TRIAL_SECONDS);
+};
+
+const choose = (device: Device): Binary | undefined => {
+  if (device.state.staged && device.state.tried) reject(device, "hung, or was reset before it was confirmed");
+
+  const staged = device.state.staged;
+  if (staged) {
+    const code = codeOf(device, staged);
+    // A trial that is not on record could be repeated for ever.
+    if (code && adopt(device, beginTrial(device.state, staged))) {
+      superviseTrial(device);
+      return code;
+    }
+    const error = "version " + staged.version + (code ? " was not tried: flash failed" : " was damaged in flash");
+    adopt(device, { staged: undefined, tried: false, error });
+  }
+
+  while (device.state.active) {
+    const code = codeOf(device, device.state.active);
+    if (code) return code;
+    const error = "version " + device.state.active.version + " was damaged in flash";
+    adopt(device, { active: device.state.previous, previous: undefined, error });
+  }
+  const code = device.board.storage.read(".bootcde");
+  // Without `.bootrst` it was the spare boot file that called, and Espruino will run `.bootcde` itself.
+  return code && !device.board.storage.read(".bootrst") ? "" : code;
 };
 
 /** Returns the code to run. */
 export const boot = (device: Device, isLoadingFile: boolean, admit: Admit): Binary | undefined => {
   const board = device.board;
   const storage = board.storage;
-
-  /** Acts on `changes` for this boot even if flash will not take them, and says whether it did. */
-  const adopt = (changes: Partial<State>): boolean => {
-    try {
-      save(device, changes);
-      return true;
-    } catch {
-      Object.assign(device.state, changes);
-      return false;
-    }
-  };
-
-  /** The application's text, still in flash, or nothing if it is damaged. */
-  const codeOf = (image: Image): Binary | undefined => {
-    const code = storage.read(SLOTS_FILE, slotOffset(device.label!, image.slot), image.size)!;
-    return board.system.CRC32(code) === image.crc ? code : undefined;
-  };
-
-  const reject = (reason: string): void => {
-    device.onTrial = false;
-    adopt(failTrial(device.state, reason));
-  };
-
-  const choose = (): Binary | undefined => {
-    if (device.state.staged && device.state.tried) reject("hung, or was reset before it was confirmed");
-
-    const staged = device.state.staged;
-    if (staged) {
-      const code = codeOf(staged);
-      // A trial that is not on record could be repeated for ever.
-      if (code && adopt(beginTrial(device.state, staged))) {
-        superviseTrial(device, reject);
-        return code;
-      }
-      const error = "version " + staged.version + (code ? " was not tried: flash failed" : " was damaged in flash");
-      adopt({ staged: undefined, tried: false, error });
-    }
-
-    while (device.state.active) {
-      const code = codeOf(device.state.active);
-      if (code) return code;
-      const error = "version " + device.state.active.version + " was damaged in flash";
-      adopt({ active: device.state.previous, previous: undefined, error });
-    }
-    const code = storage.read(".bootcde");
-    // Without `.bootrst` it was the spare boot file that called, and Espruino will run `.bootcde` itself.
-    return code && !storage.read(".bootrst") ? "" : code;
-  };
-
   // If the flag or the image cannot be cleared, a reset would be the first of an endless row.
-  if (device.state.restart && adopt({ restart: false })) return void board.system.reboot();
+  if (device.state.restart && adopt(device, { restart: false })) return void board.system.reboot();
   if ((device.state.active || device.state.staged || device.state.agent) && storage.read(IMAGE_FILE)) {
     storage.erase(IMAGE_FILE);
     if (!storage.read(IMAGE_FILE)) return void board.system.reboot();
   }
 
-  const code = choose();
+  const code = choose(device);
   if (code && code.startsWith(CARRIER_MARK)) return code;
   if (isUnderAgent(device)) return admit(code);
   return isLoadingFile ? "" : code;

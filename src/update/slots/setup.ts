@@ -3,7 +3,7 @@ import { TFTPC_BUFFER_OVERFLOW } from "../../constants.js";
 import { demandCount, EINVAL, failure } from "../../errors.js";
 import { STORAGE_OVERHEAD } from "../../store/capacity.js";
 import type { SetupOptions } from "../types.js";
-import { BOOT_CODE, BOOT_FILE, LOADER_MODULE, RUN_LOADER, SPARE_CODE, spareFiles } from "./boot-files.js";
+import { BOOT_FILE, bootCode, LOADER_MODULE, runLoader, spareCode, spareFiles } from "./boot-files.js";
 import { core, device, save } from "./core.js";
 import { DEFAULT_SLOT_SIZE, FORMAT, type Label, LABEL_SIZE, slotOffset, SLOTS_FILE } from "./layout.js";
 
@@ -19,9 +19,9 @@ export const setUpSlots = (options: SetupOptions, wantsSpare?: boolean): void =>
   // The loader kicks the watchdog once a second.
   demandCount("watchdogSeconds", options.watchdogSeconds ?? 2, 2, MAX_SECONDS);
 
-  const bootCode = storage.read(BOOT_FILE);
+  const stored = storage.read(BOOT_FILE);
   // Storage fills a file that a power cut left unfinished with 0xFF.
-  if (bootCode && !bootCode.includes('require("TFTPBoot").boot()') && !bootCode.endsWith("\xff")) {
+  if (stored && !stored.includes('require("TFTPBoot").boot()') && !stored.endsWith("\xff")) {
     throw failure(`the loader needs the file ${BOOT_FILE}: move that code to .bootcde`, EINVAL);
   }
   if (!storage.read(SLOTS_FILE)) core.load(device);
@@ -37,15 +37,15 @@ export const setUpSlots = (options: SetupOptions, wantsSpare?: boolean): void =>
     throw failure(`the slots have ${present} bytes: erase ${SLOTS_FILE} to start over`, EINVAL);
   }
 
-  const hasSpare = spareFiles().some((name) => storage.read(name) === SPARE_CODE);
-  const hasLoader = bootCode ? bootCode === BOOT_CODE || bootCode === RUN_LOADER : hasSpare && device.label;
+  const hasSpare = spareFiles().some((name) => storage.read(name) === spareCode());
+  const hasLoader = stored ? stored === bootCode() || stored === runLoader() : hasSpare && device.label;
   const spareFile = wantsSpare && !hasSpare && !device.label && spareFiles().find((name) => !storage.read(name));
   const files: { name: string; text: string; size: number }[] = [];
   const add = (name: string, text: string, size?: number): unknown =>
     files.push({ name, text, size: size || text.length });
   if (!device.label) add(SLOTS_FILE, JSON.stringify(label).padEnd(LABEL_SIZE), slotOffset(label, 2));
-  if (!hasLoader) add(BOOT_FILE, BOOT_CODE);
-  if (spareFile) add(spareFile, SPARE_CODE);
+  if (!hasLoader) add(BOOT_FILE, bootCode());
+  if (spareFile) add(spareFile, spareCode());
 
   const needed = files.reduce((sum, file) => sum + file.size + STORAGE_OVERHEAD, 0);
   const room = storage.getStats();

@@ -1,9 +1,9 @@
 // What the board remembers about updates: two records written in turn, of which the newer whole one counts.
 import { failure } from "../../errors.js";
 import { createFlashWriter } from "../../store/flash-writer.js";
-import type { Core, Device, State } from "./device.js";
+import type { Core, State } from "./device.js";
 import { FORMAT, LABEL_SIZE, recordOffset, SLOTS_FILE } from "./layout.js";
-import { readRecord, RECORD_ROOM, toRecord } from "./record.js";
+import { readRecord, RECORD_ROOM, writeRecord } from "./record.js";
 
 /** A torn label counts as none. */
 export const load: Core["load"] = (device) => {
@@ -33,15 +33,12 @@ export const writerAt: Core["writerAt"] = (board, offset, isCheckedLater) => {
 };
 
 /** This is also the whole migration of the state, whose older records are valid as they are. */
-export const saveWith = (createWriter: Core["writerAt"], device: Device, changes: Partial<State>): void => {
+export const save: Core["save"] = (device, changes) => {
   const state: State = Object.assign({}, device.state, changes, { seq: device.state.seq + 1, format: FORMAT });
   const excess = JSON.stringify(state).length - RECORD_ROOM;
   if (excess > 0 && state.error) state.error = state.error.slice(0, -excess);
   const json = JSON.stringify(state);
   if (json.length > RECORD_ROOM) throw failure("the update state does not fit its record");
-  const write = createWriter(device.board, recordOffset(device.label!, state.seq % 2));
-  write(toRecord(device.board, json));
+  writeRecord(device.board, recordOffset(device.label!, state.seq % 2), json, "");
   device.state = state;
 };
-
-export const save: Core["save"] = (device, changes) => saveWith(writerAt, device, changes);

@@ -1,0 +1,65 @@
+// The ESP32 in ESPRUINO_PORT as its owner has it: a folder, the command line, tftpd-hpa, and a cable to watch through.
+import fs from "node:fs";
+import { expect, onTestFinished } from "vitest";
+import { openConsole } from "../../src/host/upload/console.ts";
+import { cli, makeDirectory } from "./common.mjs";
+import { BOARD_VIEW, WIFI } from "./port.mjs";
+import { startRelay } from "./relay.mjs";
+import { startServer } from "./servers.mjs";
+import { PORT, TOOLS } from "./tools.mjs";
+
+export const PATIENCE = 3_600_000;
+export const HAS_CABLE = Boolean(PORT && WIFI.ssid && TOOLS["tftpd-hpa"]);
+
+/** Code that keeps about this many variable blocks in small pieces, as an application's objects do. */
+export const keeping = (blocks) =>
+  `var kept = [], upTo = process.memory().usage + ${blocks};
+  while (process.memory().usage < upTo) kept.push({ a: "some text", b: [1.5, 2.5], c: "more text" });`;
+
+export const createWorkshop = async () => {
+  const here = makeDirectory();
+  const server = await startServer("tftpd-hpa");
+  const relay = await startRelay(server);
+  onTestFinished(() => server.stop().then(relay.close).then(here.remove));
+
+  const must = async (...args) => {
+    const env = { ...process.env, ESPRUINO_TFTP_PASSWORD: WIFI.password };
+    const result = await cli(args, { cwd: here.path, env });
+    expect(result).toMatchObject({ code: 0, stderr: "" });
+    return result.stdout;
+  };
+  await must("keygen", "--pair", "fleet");
+
+  return {
+    here,
+    server,
+    relay,
+    must,
+
+    /** Packs `entry`, and serves it as `name`. */
+    async publish(name, entry, version, ...flags) {
+      await must("pack", entry, ...flags, "--version", version, "--key-file", "fleet.secret", "-o", `packed/${name}`);
+      server.add(name, fs.readFileSync(here.at("packed", name)));
+    },
+
+    /** Resolves to the board's console. */
+    async upload(files, ...flags) {
+      const urls = files.flatMap((file) => ["--url", `tftp://${BOARD_VIEW.address}:${relay.port}/${file}`]);
+      await must("upload", PORT, "--wifi", WIFI.ssid, ...urls, "--key-file", "fleet.pub", ...flags);
+      const board = await openConsole(PORT);
+      onTestFinished(board.close);
+      return {
+        ...board,
+        value: (expression) => board.evaluate(expression, PATIENCE),
+        /** Resolves to all that the board has printed since the last call, once that matches `pattern`. */
+        async see(pattern) {
+          await board.expect(new RegExp(`${pattern.source}|Uncaught|MEMORY|Guru`), PATIENCE);
+          const output = board.output().replace(/^I \(\d+\) wifi:.*\n/gm, "");
+          board.forget();
+          expect(output).not.toMatch(/Uncaught|MEMORY|Guru/);
+          return output;
+        },
+      };
+    },
+  };
+};
