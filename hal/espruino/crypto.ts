@@ -25,6 +25,14 @@ export const createSha256 = (): Sha256 => {
 /** Nothing on a build without AES. */
 export const createDecrypt = (): Decrypt | undefined => {
   const aes = nativeCrypto().AES;
-  // Not CTR mode, which ignores its `iv`.
-  return aes && ((data, key, iv) => E.toString(aes.decrypt(data, key, { iv, mode: "CBC" }) || throwShortage()));
+  /** As with a hash. */
+  let last: ArrayBuffer | undefined;
+  const decrypt: Decrypt = (data, key, iv) => {
+    // Not CTR mode, which ignores its `iv`.
+    const options = { iv, mode: "CBC" as const };
+    last = undefined;
+    last = aes!.decrypt(data, key, options);
+    return E.toString(last || throwShortage());
+  };
+  return aes && decrypt;
 };

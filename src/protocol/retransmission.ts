@@ -39,6 +39,10 @@ export interface Retransmission extends Pace {
   troubledRounds: number;
 }
 
+/** How long a round took. If the clock has stepped meanwhile, either way, the result is too long and never too short. */
+export const timeBetween = (start: number, end: number): number =>
+  end < start ? MAX_WAIT : min(end - start, MAX_WAIT);
+
 const isLastWait = (timing: Retransmission): boolean =>
   timing.retries == null ? timing.waited + timing.wait > PATIENCE - HUSH : timing.resends >= timing.retries;
 
@@ -63,7 +67,7 @@ export const createRetransmission = (pace: Pace, now: number): Retransmission =>
 
 /** A round has ended in progress, and the next begins. */
 export const noteProgress = (timing: Retransmission, now: number): void => {
-  const took = min(now - timing.roundStart, MAX_WAIT);
+  const took = timeBetween(timing.roundStart, now);
   timing.roundStart = now;
   // Karn's rule: after a resend nobody knows which copy was answered, so that round measures nothing.
   if (timing.resends) {

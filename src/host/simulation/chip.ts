@@ -11,7 +11,7 @@ import { createStorage, type SimulatedStorage } from "./storage.js";
 import { createWatchdog } from "./watchdog.js";
 
 /** How long `reset()` and `load()` take, in milliseconds. */
-const RESTART_TIME = 100;
+export const RESTART_TIME = 100;
 /** What a time server says, in milliseconds, when the steady clock is at 0. */
 const TRUE_TIME = Date.UTC(2026, 0);
 /** What an ESP32 says of its reset, by what had stopped it. */

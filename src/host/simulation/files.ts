@@ -48,10 +48,10 @@ export const memoryHandler =
     return files.get(file)!;
   };
 
-export const serveOn = (network: Network, options: ServerOptions): Dispatcher => {
+export const serveOn = (network: Network, options: ServerOptions, atPort = DEFAULT_PORT): Dispatcher => {
   const dispatcher = createDispatcher(options);
   const hal = network.halAt(SERVER_ADDRESS);
-  const listener = network.bind({ address: SERVER_ADDRESS, port: DEFAULT_PORT }, (datagram, from) =>
+  const listener = network.bind({ address: SERVER_ADDRESS, port: atPort }, (datagram, from) =>
     dispatcher.dispatch(datagram, from, port),
   );
   const port = (options.singlePort ? createSharedPort : createPlainPort)(listener, hal);

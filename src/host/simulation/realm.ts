@@ -25,6 +25,11 @@ const PRELUDE = new vm.Script(`let ${STEP}; (step, now) => {
     if (typeof source !== "string") return set.call(this, source.slice(0, this.length - offset), offset);
     for (let i = 0; i < source.length; i++) this[offset + i] = source.charCodeAt(i);
   };
+  const split = String.prototype.split;
+  // Espruino finds no part at all in a text that is two or more characters shorter than the separator.
+  String.prototype.split = function (separator, limit) {
+    return typeof separator === "string" && this.length + 1 < separator.length ? [] : split.call(this, separator, limit);
+  };
   for (const name of ${JSON.stringify(MISSING_GLOBALS)}) delete globalThis[name];
   for (const [owner, names] of Object.entries(${JSON.stringify(MISSING_STATICS)})) {
     for (const name of names) delete globalThis[owner][name];

@@ -5,6 +5,8 @@ import { keyBytes } from "./key.js";
 import { mac } from "./mac.js";
 
 export const AES_BLOCK = 16;
+/** A result needs unbroken memory, and beside a transfer an ESP32 has none for a whole large block. */
+const PIECE_SIZE = 480;
 
 type Write = (bytes: Binary, isLast?: boolean) => void;
 
@@ -31,10 +33,12 @@ export const createDecrypter = (decrypt: Decrypt, key: Binary, tag: Binary, writ
       carry = bytes.substr(bytes.length - (bytes.length % AES_BLOCK));
       bytes = bytes.substr(0, bytes.length - carry.length);
     }
-    if (!bytes) return;
-    const nextIv = bytes.substr(-AES_BLOCK);
-    bytes = decrypt(bytes, key, iv);
-    iv = nextIv;
-    write(bytes, isLast);
+    let plain = "";
+    for (let at = 0; at < bytes.length; at += PIECE_SIZE) {
+      const piece = bytes.substr(at, PIECE_SIZE);
+      plain += decrypt(piece, key, iv);
+      iv = piece.substr(-AES_BLOCK);
+    }
+    if (plain) write(plain, isLast);
   };
 };
