@@ -6,8 +6,9 @@ import { createServer } from "../../src/host/server/index.ts";
 import { memoryHandler } from "../../src/host/simulation/files.ts";
 import { LISTEN } from "../support/common.mjs";
 import { esp32Image } from "../support/esp32-image.mjs";
-import { KEY, keyPair, packageOf } from "../support/packages.mjs";
+import { CONTENT_KEY, KEY, keyPair, packageOf } from "../support/packages.mjs";
 import { BOARD_VIEW, createPortBoard, WIFI } from "../support/port.mjs";
+import { FIRST_MODULES, SECOND_MODULES } from "../support/released.mjs";
 import { printTable, target } from "./report.mjs";
 
 const OTA_SLOT = 0x190000;
@@ -38,14 +39,17 @@ const httpGet = (port) => `${TIMING} var rest = "", host = "${LISTEN}";
     r.on("close", function () { if (at == ${OTA_SLOT + FIRMWARE.length}) stop(); else done("cut short"); });
   });`;
 
-/** Gives the seconds, and the longest for which the event loop stood still, with a key pair. */
-const fetching = (port, file, key) => `var began = getTime(), longest = 0, last = began;
-  ${key === KEY ? "" : "setInterval(function () { var t = getTime(); longest = Math.max(longest, t - last); last = t; }, 20);"}
-  ${UPDATE}.fetch({ host: "${LISTEN}", port: ${port}, file: "${file}", key: "${key}" }).then(function (result) {
+/** Gives the seconds, and with `timesPauses` the longest for which the event loop stood still. */
+const fetching = (port, file, key, timesPauses) => `var began = getTime(), longest = 0, last = began;
+  ${!timesPauses ? "" : "setInterval(function () { var t = getTime(); longest = Math.max(longest, t - last); last = t; }, 20);"}
+  ${UPDATE}.fetch({ host: "${LISTEN}", port: ${port}, file: "${file}", key: "${key}", contentKey: "${CONTENT_KEY}" }).then(function (result) {
     var seconds = getTime() - began;
     require("Flash").erasePage(${OTADATA}); require("Flash").erasePage(${OTADATA + 4096});
     done(result.staged ? [seconds, longest] : result);
   }, fail);`;
+
+const shortGet = (port, module) => `var TFTP = require("${module}"), began = getTime();
+  TFTP.createClient({ host: "${LISTEN}", port: ${port} }).get("two bytes").then(function () { done(getTime() - began); }, fail);`;
 
 export default async () => {
   const pair = keyPair(1);
@@ -56,6 +60,9 @@ export default async () => {
     ["application.pkg", packageOf(APPLICATION, 3)],
     ["small.pkg", packageOf("1;", 1)],
     ["signed.pkg", packageOf("1;", 2, { key: pair.secret })],
+    ["signed firmware.pkg", packageOf(FIRMWARE, 1, { key: pair.secret })],
+    ["encrypted firmware.pkg", packageOf(FIRMWARE, 1, { key: pair.secret, contentKey: CONTENT_KEY })],
+    ["two bytes", Buffer.from("1;")],
   ]);
   const server = createServer({ handler: memoryHandler(files) });
   const { port } = await server.listen(0, LISTEN);
@@ -69,10 +76,10 @@ export default async () => {
     return [value].flat();
   };
   /** Each fetch starts from empty slots, so that no boot runs what the last one staged. */
-  const fetched = async (file, key = KEY) => {
+  const fetched = async (file, key = KEY, timesPauses = false) => {
     await board.run(`${UPDATE}.setup({ slotSize: 65536 }); done();`);
-    const result = await measure(fetching(port, file, key));
-    await board.console.evaluate('require("Storage").erase("TFTPSlots")', 60_000);
+    const result = await measure(fetching(port, file, key, timesPauses));
+    await board.console.evaluate('(require("Storage").erase("TFTPSlots"), require("Storage").compact())', 600_000);
     return result;
   };
 
@@ -80,8 +87,12 @@ export default async () => {
   const [bareApplication] = await measure(bareLoop(port, "application"));
   const [firmware] = await fetched("firmware.pkg");
   const [small] = await fetched("small.pkg");
-  const [signed, longest] = await fetched("signed.pkg", pair.pub);
-  await board.console.evaluate('require("Storage").compact()', 600_000);
+  const [signed, longest] = await fetched("signed.pkg", pair.pub, true);
+  const [signedFirmware] = await fetched("signed firmware.pkg", pair.pub);
+  const [encryptedFirmware] = await fetched("encrypted firmware.pkg", pair.pub);
+  await board.store({ FirstTFTP: FIRST_MODULES.TFTP, SecondTFTP: SECOND_MODULES.TFTP });
+  const starts = [];
+  for (const name of ["FirstTFTP", "SecondTFTP", "TFTP"]) starts.push((await measure(shortGet(port, name)))[0]);
   const [application] = await fetched("application.pkg");
   const [overHttp] = await measure(httpGet(http.address().port));
 
@@ -108,12 +119,18 @@ export default async () => {
     ["Receiver", "Seconds", "ms for 512 bytes"],
     row("256 KiB: the bare loop", bareFirmware, FIRMWARE),
     row("256 KiB: fetch, of firmware", firmware, FIRMWARE),
+    row("256 KiB: the same with a key pair", signedFirmware, FIRMWARE),
+    row("256 KiB: the same, encrypted", encryptedFirmware, FIRMWARE),
     row("256 KiB: http.get, unchecked", overHttp, FIRMWARE),
     row("56 KiB: the bare loop", bareApplication, APPLICATION),
     row("56 KiB: fetch, of an application", application, APPLICATION),
   ]);
   printTable("Fixed costs", [
     ["What", "Figure"],
+    [
+      "A get of 2 bytes: the first release, the second, and this one",
+      starts.map((s) => `${(1000 * s).toFixed(0)} ms`).join(", "),
+    ],
     ["A fetch of 2 bytes, with a shared key", `${small.toFixed(2)} s`],
     ["The same with a key pair", `${signed.toFixed(2)} s`],
     ["The longest pause of the event loop in that", `${(1000 * longest).toFixed(0)} ms`],
@@ -128,5 +145,7 @@ export default async () => {
     application <= 2 * bareApplication,
     `an application takes ${(application / bareApplication).toFixed(2)} times, for a target of 2`,
   );
+  target(encryptedFirmware <= 1.25 * signedFirmware, "encryption adds a quarter to an install at most");
+  target(starts[2] <= starts[1] + 0.1, "paging adds 0.1 s to the start of a transfer at most");
   target(longest <= 0.25, "no step of a signed fetch blocks for more than 250 ms");
 };

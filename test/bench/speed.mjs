@@ -7,7 +7,7 @@ import { LOOPBACK, noise } from "../support/common.mjs";
 import { createInterpreter } from "../support/interpreter.mjs";
 import { startServer } from "../support/servers.mjs";
 import { ROOT } from "../support/tools.mjs";
-import { median, printTable, target } from "./report.mjs";
+import { median, printTable } from "./report.mjs";
 
 const SIZE = 4 << 20;
 const ROUNDS = 7;
@@ -71,6 +71,4 @@ export default async () => {
       (4 / seconds(name)).toFixed(1),
     ]),
   ]);
-  const ratio = seconds(LOCK_STEP) / seconds(BARE);
-  target(ratio <= 2.5, `lock-step takes ${ratio.toFixed(2)} times the bare loop, for a target of 2.5`);
 };

@@ -58,6 +58,7 @@ test.each([
   ["calls ESP32.enableBLE, which erases", "ESP32.enableBLE(false);"],
   ["calls reset(true)", "reset(true);"],
   ["calls eraseAll", 'require("Storage").eraseAll();'],
+  ["2,147 at most", "const HOUR = 3600; ESP32.deepSleep(HOUR * 1e6);"],
   ["slots of 65536", `// ${"x".repeat(65536)}`],
 ])("it warns with %s", async (message, code) => {
   expect(await warningsOf(`${START}\n${code}`)).toEqual([expect.stringContaining(message)]);

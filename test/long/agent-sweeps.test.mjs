@@ -1,8 +1,9 @@
 // The agent, with the power cut at every flash operation and memory short at every statement.
 import { describe, expect, test } from "vitest";
 import { pack } from "../../src/host/release/index.ts";
-import { createField, HOUR, MINUTE, sickly, START } from "../support/field.mjs";
-import { FIRST_EXAMPLE, FIRST_MODULES } from "../support/released.mjs";
+import { RESTART_TIME } from "../../src/host/simulation/chip.ts";
+import { createField, HOUR, LARGE, MINUTE, sickly, sleeping, START, startWith } from "../support/field.mjs";
+import { FIRST_EXAMPLE, FIRST_MODULES, SECOND_MODULES } from "../support/released.mjs";
 import { KEY, keyPair, packageOf } from "../support/packages.mjs";
 
 // The counts are floors: where the modules' sizes make a write cross a page, it takes one more erase.
@@ -59,7 +60,7 @@ describe("power is cut at every flash operation", () => {
     const old = createField({ builtModules: FIRST_MODULES, app: FIRST_EXAMPLE });
     await old.install(1, `require("TFTPUpdate").confirm(); if (require("Storage").read("TFTPAgent")) ${START}`);
     const storage = Object.fromEntries(["TFTPSlots", ".bootrst"].map((name) => [name, old.chip.storage.read(name)]));
-    expect(storage.TFTPSlots).not.toContain('"format":2');
+    expect(storage.TFTPSlots).not.toContain('"format":3');
 
     const field = createField({ app: "1;" });
     Object.entries(storage).forEach(([name, contents]) => field.chip.storage.write(name, contents));
@@ -70,7 +71,57 @@ describe("power is cut at every flash operation", () => {
       await field.install(2);
     };
     expect(await field.cutEverywhere(scenario, () => field.install(3))).toBeGreaterThanOrEqual(8);
-    expect(field.chip.storage.read("TFTPSlots")).toContain('"format":2');
+    expect(field.chip.storage.read("TFTPSlots")).toContain('"format":3');
+  });
+
+  test("of an install boot", async () => {
+    const field = createField().countMemory();
+    await field.install(1, LARGE);
+    const cuts = await field.cutEverywhere(
+      () => field.install(2, LARGE),
+      () => field.install(3, LARGE),
+    );
+    expect([cuts >= 12, field.count("restarting to install") > cuts, field.count("safe mode")]).toEqual([
+      true,
+      true,
+      0,
+    ]);
+  });
+
+  test("of noting a new way to the server, which is then the only one", async () => {
+    const field = createField();
+    await field.install(1);
+    const settings = JSON.parse(field.chip.storage.read("settings.json"));
+    field.chip.storage.write("settings.json", JSON.stringify({ ...settings, file: "moved.pkg" }));
+    const serve = (version) =>
+      ["app.pkg", "moved.pkg"].forEach((file) => field.publish(packageOf(START, version), file));
+    const scenario = () => {
+      serve(1);
+      return field.run(MINUTE);
+    };
+    const afterwards = () => {
+      field.setPower(false);
+      field.flash.powered = true;
+      field.chip.storage.erase("settings.json");
+      field.setPower(true);
+      serve(2);
+      return field.runUntil(field.isOn(2));
+    };
+    expect(await field.cutEverywhere(scenario, afterwards)).toBeGreaterThanOrEqual(8);
+  });
+
+  test("of a board of the second release that gets the new modules, and keeps the key that a release gave it", async () => {
+    const key = "5".repeat(64);
+    const field = createField({ builtModules: SECOND_MODULES, settings: { slotSize: 65536 } });
+    await field.install(1, startWith(`{ key: "${key}" }`));
+    const [first, second] = await Promise.all(
+      [2, 3].map((version) => pack({ source: START, version, key, withModules: true })),
+    );
+    const installing = (bytes, version) => () => {
+      field.publish(bytes);
+      return field.runUntil(field.isOn(version));
+    };
+    expect(await field.cutEverywhere(installing(first, 2), installing(second, 3))).toBeGreaterThanOrEqual(40);
   });
 
   test("of a board of the first release on its way to the agent", async () => {
@@ -91,14 +142,18 @@ describe("power is cut at every flash operation", () => {
   });
 });
 
-test("memory runs out at one statement after another of an update, which still arrives", async () => {
-  const field = createField();
-  await field.install(1);
+test.each([
+  ["beside the application", START],
+  ["in a boot of its own", LARGE],
+])("memory runs out at one statement after another of an update %s, which still arrives", async (_name, code) => {
+  const field = createField().countMemory();
+  await field.install(1, code);
   field.setPower(false);
   const start = field.flash.bytes.slice();
   /** A reset frees all memory, so the boot code itself finds no shortage. */
   let bootedAt;
   field.chip.on("boot", () => (bootedAt = field.network.clock.now()));
+  field.chip.on("load", () => (bootedAt = field.network.clock.now() + RESTART_TIME));
   let shortages = 0;
   for (let statement = 1, left = -1; left <= 0; statement++, shortages++) {
     field.setPower(false);
@@ -117,17 +172,11 @@ test("memory runs out at one statement after another of an update, which still a
 });
 
 test("a board that wakes each minute erases no page 100,000 times in ten years", async () => {
-  const battery = `require("TFTPAgent").start().check().then(function (s) { if (!s.staged) ESP32.deepSleep(57e6); });`;
   const field = createField();
-  await field.install(1, battery);
-  const erasures = new Map();
-  const { erasePage } = field.flash;
-  field.flash.erasePage = (address) => {
-    erasures.set(address, (erasures.get(address) ?? 0) + 1);
-    erasePage(address);
-  };
+  await field.install(1, sleeping(57));
+  const mostErasures = field.countErasures();
   const WAKES = 2000;
   await field.runUntil(() => field.stops.length > WAKES, 2 * WAKES * MINUTE);
-  const inTenYears = (Math.max(...erasures.values()) / WAKES) * 10 * 366 * 24 * 60;
+  const inTenYears = (mostErasures() / WAKES) * 10 * 366 * 24 * 60;
   expect([inTenYears > 0, inTenYears < 100_000, field.count("safe mode")], `${inTenYears}`).toEqual([true, true, 0]);
 });

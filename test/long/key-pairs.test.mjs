@@ -1,4 +1,4 @@
-// Package format 2: the verifier against an independent library, and boards with a public key.
+// Package formats 2 and 3: the verifier against an independent library, and boards with a public key.
 import { slh_dsa_sha2_128s as slhDsa } from "@noble/post-quantum/slh-dsa.js";
 import { beforeAll, describe, expect, test } from "vitest";
 import { pack } from "../../src/host/release/index.ts";
@@ -7,11 +7,10 @@ import { createVerifier } from "../../src/update/package/slh-dsa.ts";
 import { noise } from "../support/common.mjs";
 import { createField, HOUR, sickly, START } from "../support/field.mjs";
 import { FIRST_EXAMPLE, FIRST_MODULES } from "../support/released.mjs";
-import { application, KEY, keyPair, packageOf, release } from "../support/packages.mjs";
+import { application, CONTENT_KEY, flipped, KEY, keyPair, packageOf, release } from "../support/packages.mjs";
 import { createRig } from "../support/rig.mjs";
 
 const binary = (bytes) => Buffer.from(bytes).toString("latin1");
-const flipped = (bytes, at) => Buffer.from(bytes).fill(bytes[at] ^ (1 << (at % 7)), at, at + 1);
 
 const verifies = (publicKey, message, signature) => {
   const verifier = createVerifier(sha256, binary(publicKey), binary(message));
@@ -48,6 +47,51 @@ describe("the verifier", () => {
   });
 });
 
+describe.each([
+  [2, 112, undefined],
+  [3, 160, CONTENT_KEY],
+])("with a package of format %i, a board", (_format, headerSize, contentKey) => {
+  const contentsAt = headerSize + 7856;
+  let keys, good;
+  beforeAll(() => {
+    const { secret, pub } = keyPair(1);
+    keys = { key: pub, contentKey };
+    good = packageOf(application(2, { size: 600 }), 2, { key: secret, contentKey });
+  });
+
+  test("refuses a change to any byte outside the signature, and to each part of that, and loses nothing to it", async () => {
+    const rig = createRig();
+    await rig.fetch(release(1));
+    for (let at = 0; at < good.length; at += at >= headerSize && at < contentsAt - 16 ? 17 : 1) {
+      const { operations } = rig.board.flash;
+      const { code, staged } = await rig.fetch(flipped(good, at), keys);
+      // A changed version or size may be turned away for that, before the signature is read.
+      expect([-74, -2].includes(code) || (at >= 8 && at < 12 && staged === false), `byte ${at}`).toBe(true);
+      if (at < contentsAt)
+        expect([rig.board.flash.operations, rig.status().staged], `byte ${at}`).toEqual([operations, 1]);
+    }
+    expect(await rig.fetch(good, keys)).toEqual({ staged: true, version: 2 });
+    expect(rig.boot().ran).toBe(2);
+  });
+
+  test("runs a whole version after a cut at any flash operation of an update", async () => {
+    const rig = createRig();
+    await rig.install(release(1));
+    const update = async () => {
+      expect([1, 2]).toContain(rig.boot().ran);
+      await rig.fetch(good, keys);
+      rig.boot();
+      rig.confirm();
+    };
+    const recover = async () => {
+      await update();
+      const { ran, failed } = rig.boot();
+      expect(ran).toBe(failed ? 1 : 2);
+    };
+    expect(await rig.cutEverywhere(update, () => rig.cutEverywhere(update, recover))).toBeGreaterThanOrEqual(10);
+  });
+});
+
 describe("a board with a public key", () => {
   let own, other, good;
   beforeAll(() => {
@@ -55,20 +99,6 @@ describe("a board with a public key", () => {
     good = packageOf(application(2, { size: 600 }), 2, { key: own.secret });
   });
   const startWithKey = (key) => `require("TFTPAgent").start({ key: "${key}" });`;
-
-  test("refuses a change to any byte outside the signature, and to each part of that, and loses nothing to it", async () => {
-    const rig = createRig();
-    await rig.fetch(release(1));
-    for (let at = 0; at < good.length; at += at >= 112 && at < 7952 ? 17 : 1) {
-      const { operations } = rig.board.flash;
-      const { code, staged } = await rig.fetch(flipped(good, at), { key: own.pub });
-      // A changed version or size may be turned away for that, before the signature is read.
-      expect([-74, -2].includes(code) || (at >= 8 && at < 12 && staged === false), `byte ${at}`).toBe(true);
-      if (at < 7968) expect([rig.board.flash.operations, rig.status().staged], `byte ${at}`).toEqual([operations, 1]);
-    }
-    expect(await rig.fetch(good, { key: own.pub })).toEqual({ staged: true, version: 2 });
-    expect(rig.boot().ran).toBe(2);
-  });
 
   test("takes no shared-key package, even one made with the digits of its own key", async () => {
     const rig = createRig();
@@ -87,23 +117,6 @@ describe("a board with a public key", () => {
     let blocks = 0;
     rig.network.intercept = ({ bytes }) => void (blocks += bytes.startsWith("\0\x03"));
     expect([(await rig.fetch(good, { key: own.pub })).version, blocks]).toEqual([2, 1]);
-  });
-
-  test("runs a whole version after a cut at any flash operation of an update", async () => {
-    const rig = createRig();
-    await rig.install(release(1));
-    const update = async () => {
-      expect([1, 2]).toContain(rig.boot().ran);
-      await rig.fetch(good, { key: own.pub });
-      rig.boot();
-      rig.confirm();
-    };
-    const recover = async () => {
-      await update();
-      const { ran, failed } = rig.boot();
-      expect(ran).toBe(failed ? 1 : 2);
-    };
-    expect(await rig.cutEverywhere(update, () => rig.cutEverywhere(update, recover))).toBeGreaterThanOrEqual(10);
   });
 
   test("is moved to a new key by a release, keeps it in safe mode, and no longer takes the old", async () => {

@@ -79,7 +79,7 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
     };
     const poll = async () => {
       board.send('agent.check().then(function (status) { print("polled", status.error); });');
-      const output = await board.see(/polled \S+/);
+      const output = await board.see(/polled .*\s/);
       expect([output.includes("polled null"), /started|no update/.test(output)], output).toEqual([true, false]);
     };
     await poll();

@@ -1,9 +1,10 @@
 // `upload`, to the real interpreter's console behind a TCP port.
+import { execFileSync, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
 import { createServer } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { cli, freePort, launch, LOOPBACK, makeDirectory } from "../support/common.mjs";
+import { cli, freePort, launch, LOOPBACK, makeDirectory, until } from "../support/common.mjs";
 import { builtModules, createInterpreter } from "../support/interpreter.mjs";
 import { KEY } from "../support/packages.mjs";
 import { ESPRUINO } from "../support/tools.mjs";
@@ -28,6 +29,10 @@ test.each([
   ["--key-file is required", ["--app", "a.js"], { "a.js": 'require("TFTPUpdate");' }],
   ["needs the module MQTT", ["--app", "a.js"], { "a.js": 'require("MQTT");' }],
   ["contains a secret key", ["--app", "a.js", "--key-file", "key"], { "a.js": `var key = "${SECRET}";` }],
+  ["has 32 bytes, and Espruino would cut it to 31", ["--key-file", "key", "--wifi", "é".repeat(16)], {}],
+  ["has 64 bytes, and Espruino would cut it to 63", ["--key-file", "key", "--password", "a".repeat(64)], {}],
+  ["the same host and port", ["--key-file", "key", "--url", "tftp://192.0.2.10/f"], {}],
+  ["needs a key pair", ["--key-file", "shared", "--content-key-file", "shared"], { shared: KEY }],
   ["cannot open", ["--key-file", "key"], {}],
 ])("with no board there, it gets as far as: %s", async (message, flags, files) => {
   const { code, stderr } = await upload(await freePort(), flags, files);
@@ -42,19 +47,36 @@ test("a device that is not there is named once", async () => {
   expect(stderr).toContain(`cannot open ${here.at("tty")}: No such file or directory; check the cable`);
 });
 
-// Rarely, and for no known cause, the Linux build leaves one command unanswered. `upload` then says to run it again.
-describe.skipIf(!ESPRUINO)("a board", { retry: 1 }, () => {
+/**
+ * The Linux build reads its console in a thread that stands in for an interrupt, and shares a queue with the main thread
+ * without a lock. If the main thread runs while a character is being added, the queue is corrupt and the build aborts. So
+ * both get one processor here, on which the reading thread has an interrupt's priority.
+ */
+const launchWithConsole = async (cwd) => {
+  const [, processor] = /Cpus_allowed_list:\s*(\d+)/.exec(fs.readFileSync("/proc/self/status", "utf8"));
+  const program = launch("taskset", ["--cpu-list", processor, ESPRUINO], { cwd });
+  const { pid } = program.child;
+  const reader = await until(() => fs.readdirSync(`/proc/${pid}/task`).find((id) => Number(id) !== pid));
+  execFileSync("chrt", ["--fifo", "--pid", "1", reader]);
+  return program;
+};
+
+const MAY_SET_PRIORITY = spawnSync("chrt", ["--fifo", "1", "true"]).status === 0;
+if (ESPRUINO && !MAY_SET_PRIORITY) console.warn("SKIPPED the uploads to the real interpreter: `chrt` needs root.");
+
+describe.skipIf(!ESPRUINO || !MAY_SET_PRIORITY)("a board", () => {
   /** `prepare` runs in an earlier boot. `tamper` may change what is sent to the board. */
   const connect = async (prepare = "", tamper = (text) => text) => {
     const board = await createInterpreter({});
     await board.run(`var S = require("Storage"); S.write("notes", "mine"); ${prepare};`);
     let program;
-    const cable = createServer((socket) => {
-      program = launch(ESPRUINO, [], { cwd: board.folder });
+    const cable = createServer(async (socket) => {
+      program = await launchWithConsole(board.folder);
       program.child.stdout.pipe(socket).on("error", () => {});
-      socket.on("data", (bytes) =>
-        bytes.includes(3) ? program.child.kill("SIGINT") : program.child.stdin.write(tamper(String(bytes))),
-      );
+      socket.on("data", (bytes) => {
+        if (bytes.includes(3)) program.child.kill("SIGINT");
+        program.child.stdin.write(tamper(String(bytes).replaceAll("\x03", "")));
+      });
     }).listen(0, LOOPBACK);
     await once(cable, "listening");
     onTestFinished(board.remove);
@@ -91,6 +113,16 @@ describe.skipIf(!ESPRUINO)("a board", { retry: 1 }, () => {
       { ssid: "Café", password: "from the environment", host: LOOPBACK, port: 6969, file: "app.pkg" },
     ]);
     expect(board.flash().includes("5".repeat(64))).toBe(false);
+  });
+
+  test("gets a list of files and a content key", async () => {
+    const board = await connect();
+    const more = ["--url", `tftp://${LOOPBACK}:6969/{serial}/app.pkg`, "--content-key-file", "content"];
+    expect(
+      await board.send(["--key-file", "key", "--app", "a.js", ...more], { "a.js": "1;", content: KEY }),
+    ).toMatchObject({ code: 0 });
+    const { value } = await board.run('done(require("Storage").readJSON("settings.json"))');
+    expect(value).toMatchObject({ file: ["app.pkg", "{serial}/app.pkg"], contentKey: KEY });
   });
 
   test.each([

@@ -7,20 +7,35 @@ import { KEY, packageOf } from "./packages.mjs";
 export const MINUTE = 60;
 export const HOUR = 3600;
 export const START = 'require("TFTPAgent").start();';
+export const DAY = 24 * HOUR;
+
+/** `options` is the text of an object. */
+export const startWith = (options) => `require("TFTPAgent").start(${options});`;
 
 /** An application that is well until `sicken` is called, and from then on runs `fault` at every boot. */
 export const sickly = (fault) => `if (require("Storage").read("sick")) { ${fault} } else { ${START} }`;
+
+/** An application that leaves the agent room to look, and none to fetch. See `countMemory`. */
+export const LARGE = `${START} print("keeps 2000");`;
+
+/** An application on a battery, which checks at each wake. */
+export const sleeping = (seconds) =>
+  `require("TFTPAgent").start().check().then(function (s) { if (!s.staged) ESP32.deepSleep(${seconds}e6); });`;
 
 export const createField = ({ conditions, builtModules, ...options } = {}) => {
   const network = createLedger(options.seed ?? 1, conditions);
   const { board, chip } = assembleBoard(network, { key: KEY, ...options }, builtModules);
   const stops = [];
   chip.on("stop", (cause) => stops.push(cause));
+  let drops = 0;
+  chip.on("leave", () => drops++);
 
   const field = Object.assign(board, {
     network,
     chip,
     stops,
+    /** How often the board has left a Wi-Fi network of its own accord. */
+    drops: () => drops,
     isOn: (version) => () => {
       const status = board.status();
       return chip.isOn() && status.version === version && !status.trial && !status.safeMode;
@@ -38,6 +53,24 @@ export const createField = ({ conditions, builtModules, ...options } = {}) => {
     sicken() {
       chip.storage.write("sick", "1");
       field.cyclePower();
+    },
+    /** From now on the board has 2,500 blocks free, less what its application prints that it "keeps". */
+    countMemory() {
+      let kept = 0;
+      for (const event of ["boot", "load"]) chip.on(event, () => (kept = 0));
+      chip.on("print", (line) => (kept = Number(/^keeps (\d+)/.exec(line)?.[1] ?? kept)));
+      chip.freeBlocks = () => 2500 - kept;
+      return field;
+    },
+    /** The most that any page is erased from now on. */
+    countErasures() {
+      const erasures = new Map();
+      const { erasePage } = board.flash;
+      board.flash.erasePage = (address) => {
+        erasures.set(address, (erasures.get(address) ?? 0) + 1);
+        erasePage(address);
+      };
+      return () => Math.max(0, ...erasures.values());
     },
     count: (text) => board.output.filter((line) => line.includes(text)).length,
 

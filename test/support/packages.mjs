@@ -6,6 +6,7 @@ import { APPLICATION, FIRMWARE } from "../../src/update/package/header.ts";
 import { noise } from "./common.mjs";
 
 export const KEY = noise(32, 9).toString("hex");
+export const CONTENT_KEY = noise(32, 10).toString("hex");
 
 /** The same pair for the same seed. Making one takes a moment, and each signature some seconds. */
 export const keyPair = (seed) => {
@@ -20,5 +21,8 @@ export const application = (version, { size = 1500, last = "" } = {}) =>
 /** Signs `contents` as they are, without the checks of `pack`. */
 export const packageOf = (contents, version, options) =>
   seal(Buffer.from(contents), contents[0] === IMAGE_MAGIC ? FIRMWARE : APPLICATION, { version, key: KEY, ...options });
+
+/** With one bit changed. */
+export const flipped = (bytes, at) => Buffer.from(bytes).fill(bytes[at] ^ (1 << (at % 7)), at, at + 1);
 
 export const release = (version, shape) => packageOf(application(version, shape), version);

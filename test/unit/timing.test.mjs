@@ -176,3 +176,15 @@ test.each([1e12, -1e12])("a jump of the clock by %d ms does no harm", async (jum
   expect(await client.get("f")).toBe(FILE.length);
   expect(network.clock.now()).toBeLessThan(3000);
 });
+
+test.each([1e12, 5000, -5000, -1e12])("a jump by %d ms brings no burst of packets, whenever it comes", async (jump) => {
+  for (let moment = 10; moment < 1500; moment += 50) {
+    const network = createNetwork(moment, { delay: 50, loss: 0.1 });
+    network.serve({ handler: memoryHandler(new Map([["f", noise(5000)]])) });
+    let packets = 0;
+    network.intercept = () => void expect(++packets, `at ${moment} ms`).toBeLessThan(100);
+    const now = () => network.clock.now() + (network.clock.now() > moment ? jump : 0);
+    const hal = { ...network.halAt(CLIENT_ADDRESS), now };
+    expect(await createClient({ host: SERVER_ADDRESS, hal }).get("f")).toBe(5000);
+  }
+});

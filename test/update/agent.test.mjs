@@ -1,9 +1,7 @@
 // The agent on a simulated ESP32: its settings, its doors, the network, and trials.
 import { describe, expect, test } from "vitest";
-import { createField, HOUR, MINUTE, START } from "../support/field.mjs";
+import { createField, HOUR, MINUTE, START, startWith } from "../support/field.mjs";
 import { FIRST_EXAMPLE } from "../support/released.mjs";
-
-const startWith = (options) => `require("TFTPAgent").start(${options});`;
 
 describe("doors", () => {
   test("a stock board has three open, and the agent closes them before it joins", async () => {

@@ -1,28 +1,34 @@
 // The stored formats, byte for byte as docs/formats.md gives them. What these tests build must open for ever.
-import { createHash, createHmac } from "node:crypto";
+import { createCipheriv, createHash, createHmac } from "node:crypto";
 import { slh_dsa_sha2_128s as slhDsa } from "@noble/post-quantum/slh-dsa.js";
 import { expect, test } from "vitest";
 import { crc32 } from "../../hal/node/crc32.ts";
 import { pack } from "../../src/host/release/index.ts";
 import { esp32Image } from "../support/esp32-image.mjs";
-import { application, KEY, keyPair, release } from "../support/packages.mjs";
+import { application, CONTENT_KEY, KEY, keyPair, release } from "../support/packages.mjs";
 import { createRig } from "../support/rig.mjs";
 
-const packageV1 = (payload, kind, version, board = "") => {
+const hmac = (key, bytes) => createHmac("sha256", key).update(bytes).digest();
+
+const chainOf = (payload) => {
   let digest = Buffer.alloc(0);
   for (let at = 0; at < payload.length; at += 512)
     digest = createHash("sha256")
       .update(digest)
       .update(payload.subarray(at, at + 512))
       .digest();
+  return digest;
+};
+
+const packageV1 = (payload, kind, version, board = "") => {
   const signed = Buffer.alloc(80);
   signed.write("ETUP\x01");
   signed[5] = kind;
   signed.writeUInt32LE(version, 8);
   signed.writeUInt32LE(payload.length, 12);
   signed.write(board, 16);
-  signed.set(digest, 48);
-  return Buffer.concat([signed, createHmac("sha256", Buffer.from(KEY, "hex")).update(signed).digest(), payload]);
+  signed.set(chainOf(payload), 48);
+  return Buffer.concat([signed, hmac(Buffer.from(KEY, "hex"), signed), payload]);
 };
 
 test("pack writes format 1, and a board installs it", async () => {
@@ -44,6 +50,27 @@ test("pack writes format 2, and a board installs it", async () => {
   expect(made.toString("latin1", 112 + 7856)).toBe(source);
   const rig = createRig();
   expect(await rig.fetch(made, { key: pub })).toEqual({ staged: true, version: 7 });
+  expect(rig.boot().ran).toBe(7);
+});
+
+test("pack writes format 3, the same each time, and a board installs it", async () => {
+  const { secret, pub } = keyPair(1);
+  const source = application(7, { size: 3000 });
+  const publicKey = Buffer.from(pub.split(":")[1], "hex");
+  const keyFor = (use) => hmac(Buffer.from(CONTENT_KEY, "hex"), "ETUP " + use);
+  const plain = Buffer.from(source.padEnd(16 * Math.ceil(source.length / 16), "\n"));
+  const fields = packageV1(plain, 1, 7).subarray(0, 48).fill(3, 4, 5);
+  const tag = hmac(keyFor("authentication"), Buffer.concat([fields, chainOf(plain)]));
+  const contents = createCipheriv("aes-256-cbc", keyFor("encryption"), tag.subarray(0, 16)).update(plain);
+  const header = Buffer.concat([fields, tag, publicKey, keyFor("key id").subarray(0, 16), chainOf(contents)]);
+
+  const options = { source, version: 7, key: secret, contentKey: CONTENT_KEY };
+  const made = Buffer.from(await pack(options));
+  expect([made.subarray(0, 160), made.subarray(160 + 7856)]).toEqual([header, contents]);
+  expect(slhDsa.verify(made.subarray(160, 160 + 7856), header, publicKey)).toBe(true);
+  expect(made.equals(await pack(options))).toBe(true);
+  const rig = createRig();
+  expect(await rig.fetch(made, { key: pub, contentKey: CONTENT_KEY })).toEqual({ staged: true, version: 7 });
   expect(rig.boot().ran).toBe(7);
 });
 

@@ -1,5 +1,6 @@
 // Whatever a confirmed release goes on to do, the next one arrives within an hour.
 import { describe, expect, test } from "vitest";
+import { ROOM_FOR_LOOK_ON_TRIAL } from "../../src/update/fetch/room.ts";
 import { createField, HOUR, MINUTE, sickly, START } from "../support/field.mjs";
 
 const CUT = "hung or restarted three times in a row";
@@ -121,36 +122,24 @@ test("a fetch that runs out of memory beside the application gets a boot of its 
 });
 
 describe("a release that keeps", () => {
-  /** A board with 2,000 blocks free for the agent, less what its application says that it keeps. */
-  const createCountingField = () => {
-    const field = createField();
-    let kept = 0;
-    field.chip
-      .on("boot", () => (kept = 0))
-      .on("load", () => (kept = 0))
-      .on("print", (line) => (kept = Number(/^keeps (\d+)/.exec(line)?.[1] ?? kept)));
-    field.chip.freeBlocks = () => 2000 - kept;
-    return { field, keep: (blocks) => (kept = blocks) };
-  };
-
-  test("too much for a poll is taken back after four trials, with the cause", async () => {
-    const { field } = createCountingField();
+  test("too much for a look is taken back after four trials, with the cause", async () => {
+    const field = createField().countMemory();
     await field.install(1, START);
-    field.release(2, `${START} print("keeps 1805");`);
+    field.release(2, `${START} print("keeps ${2500 - ROOM_FOR_LOOK_ON_TRIAL + 100}");`);
     await field.run(HOUR);
     expect(field.status()).toMatchObject({
       version: 1,
       failed: 2,
       error: "version 2 leaves too little memory for an update",
     });
-    expect(field.output.filter((line) => line === "keeps 1805")).toHaveLength(4);
+    expect(field.count("keeps")).toBe(4);
     expect(field.output).toContain("no update: too little memory; free 100 more variable blocks");
   });
 
   test("more and more is left out while the next is fetched", async () => {
-    const { field, keep } = createCountingField();
+    const field = createField().countMemory();
     await field.install(1, START);
-    keep(1800);
+    field.evaluate('print("keeps 2300")');
     field.release(2);
     await field.run(HOUR);
     expect(field.status().version).toBe(2);

@@ -1,0 +1,69 @@
+// Each figure in src/update/fetch/room.ts is enough, on the ESP32 in ESPRUINO_PORT.
+import { describe, expect, onTestFinished, test } from "vitest";
+import { ROOM_FOR_FETCH, ROOM_FOR_LOOK, ROOM_FOR_LOOK_ON_TRIAL, ROOM_FOR_MORE } from "../../src/update/fetch/room.ts";
+import { useServer } from "../support/boards.mjs";
+import { HAS_CABLE, PATIENCE } from "../support/cable.mjs";
+import { application, CONTENT_KEY, KEY, keyPair, packageOf } from "../support/packages.mjs";
+import { BOARD_VIEW, createPortBoard, WIFI } from "../support/port.mjs";
+
+const server = useServer("tftpd-hpa");
+
+/** The blocks that a check has taken by the time that it asks whether there is room. */
+const TAKEN_BY_CHECK = 103;
+
+/** Fills the memory with small objects, and gives `start` one more of them each time that it is refused for want of room. */
+const withLeast = (blocks, start) => `
+  var kept = [];
+  function attempt() {
+    ${start}.then(onEnd, onEnd);
+  }
+  function onEnd(ending) {
+    var error = ending.message || ending.error;
+    if (!/too little memory/.test(error)) return done([error || null, "" + E.getErrorFlags(), refusals > 0]);
+    refusals++;
+    kept.splice(0, Math.ceil(error.match(/\\d+/)[0] / 12));
+    setTimeout(attempt, 100);
+  }
+  var refusals = 0;
+  setTimeout(function () {
+    while (process.memory().free > ${blocks - 30}) kept.push({ a: "some text", b: [1.5, 2.5], c: "more text" });
+    setTimeout(attempt, 0);
+  }, 100);`;
+
+describe.skipIf(!HAS_CABLE)("with the least memory that it accepts, a board", { timeout: PATIENCE }, () => {
+  const address = () => `host: "${BOARD_VIEW.address}", port: ${server.port}`;
+  const fetch = (keys) => `require("TFTPUpdate").fetch({ ${address()}, file: "app.pkg", ${keys} })`;
+  const prepare = async () => {
+    const board = await createPortBoard();
+    onTestFinished(board.remove);
+    await board.run('require("TFTPUpdate").setup({ slotSize: 65536, trialSeconds: 600 }); done();');
+    return board;
+  };
+  const expectEnough = async (board, blocks, start, setup = "") => {
+    const { value, output } = await board.run(setup + withLeast(blocks, start));
+    expect(value, output).toEqual([null, expect.not.stringMatching(/(^|,)MEMORY/), true]);
+  };
+
+  test.each([
+    ["a shared key", ROOM_FOR_FETCH, false],
+    ["a key pair and a content key", ROOM_FOR_FETCH + ROOM_FOR_MORE, true],
+  ])("fetches with %s", async (_name, blocks, isPair) => {
+    const { secret, pub } = isPair ? keyPair(1) : { secret: KEY, pub: KEY };
+    const contentKey = isPair ? CONTENT_KEY : undefined;
+    server.add("app.pkg", packageOf(application(1, { size: 30_000 }), 1, { key: secret, contentKey }));
+    const keys = `key: "${pub}", contentKey: ${JSON.stringify(contentKey)}`;
+    await expectEnough(await prepare(), blocks, fetch(keys), 'require("TFTPUpdate");');
+  });
+
+  test("looks and confirms, and later looks and reports", async () => {
+    server.add("app.pkg", packageOf("1;", 1));
+    const board = await prepare();
+    await board.run(`${fetch(`key: "${KEY}"`)}.then(done, fail);`);
+    const options = `${address()}, file: ["none.pkg", "app.pkg"], key: "${KEY}", report: true, ssid: "${WIFI.ssid}", password: "${WIFI.password}"`;
+    // Its first check loads the modules that a look needs, which then stay.
+    const starting = `var agent = require("TFTPAgent").start({ ${options} }); require("dgram"); require("crypto");`;
+    await expectEnough(board, ROOM_FOR_LOOK_ON_TRIAL + TAKEN_BY_CHECK, "agent.check()", starting);
+    await expectEnough(board, ROOM_FOR_LOOK + TAKEN_BY_CHECK, "agent.check()", starting);
+    expect((await board.run('done(require("TFTPUpdate").status().version)')).value).toBe(1);
+  });
+});

@@ -1,0 +1,93 @@
+// The network's faults are not the application's: on mains, on a battery, and behind a wall switch.
+import { describe, expect, test } from "vitest";
+import { createField, DAY, HOUR, MINUTE, sleeping, START } from "../support/field.mjs";
+
+const LAMP = `${START} print("light");`;
+
+describe.each([
+  ["the server", "setServer"],
+  ["the access point", "setWifi"],
+])("without %s", (_name, setUp) => {
+  test("a day brings no restart, and few tries at joining anew", async () => {
+    const field = createField();
+    await field.install(1);
+    field[setUp](false);
+    await field.run(DAY);
+    expect([field.stops, field.drops() <= 5], `${field.drops()}`).toEqual([["reboot"], true]);
+    field[setUp](true);
+    await field.install(2);
+  });
+
+  test.each([3, 30, 200])("a lamp lights at each of 40 uses of %i seconds", async (seconds) => {
+    const field = createField();
+    await field.install(1, LAMP);
+    field[setUp](false);
+    for (let use = 0; use < 40; use++) {
+      field.cyclePower();
+      await field.run(seconds);
+    }
+    expect([field.count("light"), field.count("safe mode")]).toEqual([41, 0]);
+  });
+
+  test.each([
+    ["on a battery", sleeping(60), (field) => field.run(6 * HOUR)],
+    [
+      "behind a wall switch",
+      LAMP,
+      async (field) => {
+        for (let use = 0; use < 30; use++) await field.run(30).then(field.cyclePower);
+      },
+    ],
+  ])("a release on trial %s does not fail, and is taken later", async (_place, code, live) => {
+    const field = createField();
+    await field.install(1, code);
+    field.release(2, code);
+    await field.runUntil(() => field.status().trial);
+    field[setUp](false);
+    await live(field);
+    expect([field.status().failed, field.count("safe mode")]).toEqual([null, 0]);
+    field[setUp](true);
+    await field.runUntil(() => field.count("confirmed version 2"), DAY);
+  });
+});
+
+test("a wake without an access point takes a few seconds", async () => {
+  const field = createField();
+  await field.install(1, sleeping(60));
+  field.setWifi(false);
+  const before = field.stops.length;
+  await field.run(100 * 65);
+  expect(field.stops.length - before).toBeGreaterThanOrEqual(100);
+});
+
+test("a radio that never answers restarts nothing", async () => {
+  const field = createField();
+  await field.install(1);
+  field.evaluate('require("Wifi").connect = function () {}; require("Wifi").disconnect();');
+  await field.run(DAY);
+  expect([field.stops, field.status().error]).toEqual([["reboot"], "cannot join Wi-Fi: no answer"]);
+});
+
+test("a link that has died while the radio believes itself joined is joined anew within an hour", async () => {
+  const field = createField();
+  await field.install(1);
+  field.network.intercept = () => field.drops() === 0;
+  await field.install(2);
+  expect(field.drops()).toBe(1);
+});
+
+test.each([
+  ["open", {}, ["access point"]],
+  ["closed", { password: "12345678" }, []],
+])("the application's %s access point is as it was after polls and after a rejoin", async (_name, options, doors) => {
+  const field = createField();
+  await field.install(1, `require("Wifi").startAP("Lamp", ${JSON.stringify(options)}); ${START}`);
+  const state = () => field.evaluate('JSON.stringify([require("Wifi").getStatus(), require("Wifi").getAPDetails()])');
+  const before = state();
+  await field.run(HOUR);
+  expect([state(), field.chip.openDoors()]).toEqual([before, doors]);
+  field.setServer(false);
+  await field.runUntil(() => field.drops() > 0);
+  await field.run(MINUTE);
+  expect([state(), field.chip.openDoors()]).toEqual([before, doors]);
+});
