@@ -112,8 +112,8 @@ export interface Board extends Pick<Clock, "setTimeout"> {
 /** Returns the 32 bytes of the SHA-256 of `data`. It may come in pieces, which saves a board the copy that joins them. */
 export type Sha256 = (data: Binary | Binary[]) => Binary;
 
-/** AES in CBC mode, without padding. */
-export type Decrypt = (data: Binary, key: Binary, iv: Binary) => Binary;
+/** AES in CBC mode, without padding. It gives nothing if there is no unbroken memory for the result. */
+export type Decrypt = (data: Binary, key: Binary, iv: Binary) => Binary | undefined;
 
 export interface WifiNetwork {
   ssid: string;

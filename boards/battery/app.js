@@ -1,4 +1,5 @@
 // An ESP32 on a battery: it wakes, does its work, checks for a release, and sleeps.
+// An ESP32 sleeps for 2,147 seconds at most.
 var SLEEP_SECONDS = 600;
 
 var agent = require("TFTPAgent").start();

@@ -6,7 +6,7 @@ const ENOMEM = -12;
 const nativeCrypto = (): EspruinoModules["crypto"] => (process.env.MODULES.includes("crypto") ? require("crypto") : {});
 
 const throwShortage = (): never => {
-  throw Object.assign(Error("out of memory for a hash or a cipher"), { code: ENOMEM });
+  throw Object.assign(Error("out of memory for a hash"), { code: ENOMEM });
 };
 
 export const createSha256 = (): Sha256 => {
@@ -25,14 +25,16 @@ export const createSha256 = (): Sha256 => {
 /** Nothing on a build without AES. */
 export const createDecrypt = (): Decrypt | undefined => {
   const aes = nativeCrypto().AES;
+  if (!aes) return;
+  // Looking it up takes blocks, which must not come from the place that `last` has just given up.
+  const decrypt = aes.decrypt;
   /** As with a hash. */
   let last: ArrayBuffer | undefined;
-  const decrypt: Decrypt = (data, key, iv) => {
+  return (data, key, iv) => {
     // Not CTR mode, which ignores its `iv`.
     const options = { iv, mode: "CBC" as const };
     last = undefined;
-    last = aes!.decrypt(data, key, options);
-    return E.toString(last || throwShortage());
+    last = decrypt(data, key, options);
+    return last && E.toString(last);
   };
-  return aes && decrypt;
 };

@@ -11,6 +11,7 @@ const NEEDS = {
   memory: ["tftpd-hpa", "espruino-linux"],
   server: SERVERS,
   year: [],
+  rollout: [],
   endurance: [],
   block: ["ESPRUINO_PORT"],
   esp32: ["ESPRUINO_PORT"],

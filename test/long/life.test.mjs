@@ -68,7 +68,7 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
     fs.mkdirSync(`${server.folder}/reports`);
     fs.chmodSync(`${server.folder}/reports`, 0o777);
     await release(1, 2000);
-    const board = await upload(["app.pkg"], "--report");
+    const board = await upload(["espruino.pkg", "{serial}/app.pkg", "app.pkg"], "--report");
     await board.see(/confirmed version 1/);
 
     // The least of several readings, since one may fall into a poll of the agent's own.
@@ -82,11 +82,12 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
       const output = await board.see(/polled .*\s/);
       expect([output.includes("polled null"), /started|no update/.test(output)], output).toEqual([true, false]);
     };
-    await poll();
+    // The first polls make Espruino's own prototypes, and leave whole numbers where later ones leave fractions.
+    for (let polls = 0; polls < 3; polls++) await poll();
     const before = await usage();
     for (let polls = 0; polls < 50; polls++) await poll();
     const after = await usage();
-    console.log(`beside 2,000 blocks, ${before} were in use after one poll, and ${after} after 50 more`);
+    console.log(`beside 2,000 blocks, ${before} were in use after three polls, and ${after} after 50 more`);
     expect(after).toBeLessThanOrEqual(before);
     const report = JSON.parse(server.read(`reports/${await board.value("getSerial()")}.json`));
     expect(report).toMatchObject({ status: { version: 1, trial: false }, free: expect.any(Number) });

@@ -9,11 +9,11 @@ import { BOARD_VIEW, createPortBoard, WIFI } from "../support/port.mjs";
 const server = useServer("tftpd-hpa");
 
 /** The blocks that a check has taken by the time that it asks whether there is room. */
-const TAKEN_BY_CHECK = 103;
+const TAKEN_BY_CHECK = 78;
 
-/** Fills the memory with small objects, and gives `start` one more of them each time that it is refused for want of room. */
+/** Fills the memory until `start` is refused, and then frees just what the refusal asks for. */
 const withLeast = (blocks, start) => `
-  var kept = [];
+  var kept = [], numbers = [];
   function attempt() {
     ${start}.then(onEnd, onEnd);
   }
@@ -21,12 +21,13 @@ const withLeast = (blocks, start) => `
     var error = ending.message || ending.error;
     if (!/too little memory/.test(error)) return done([error || null, "" + E.getErrorFlags(), refusals > 0]);
     refusals++;
-    kept.splice(0, Math.ceil(error.match(/\\d+/)[0] / 12));
-    setTimeout(attempt, 100);
+    for (var missing = +error.match(/\\d+/)[0]; missing > 0; missing -= 2) numbers.pop();
+    setTimeout(attempt, 500);
   }
   var refusals = 0;
   setTimeout(function () {
-    while (process.memory().free > ${blocks - 30}) kept.push({ a: "some text", b: [1.5, 2.5], c: "more text" });
+    while (numbers.length < 60) numbers.push(numbers.length + 0.5);
+    while (process.memory().free > ${blocks - 10}) kept.push({ a: "some text", b: [1.5, 2.5], c: "more text" });
     setTimeout(attempt, 0);
   }, 100);`;
 

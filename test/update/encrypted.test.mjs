@@ -25,6 +25,16 @@ test.each([
 });
 
 test.each([
+  [100, { staged: true, version: 1 }],
+  [0, { code: -12, message: expect.stringContaining("out of memory for the cipher") }],
+])("with unbroken memory for %i bytes, a fetch ends as %o", async (most, outcome) => {
+  const rig = createRig();
+  rig.board.evaluate(`var AES = require("crypto").AES, decrypt = AES.decrypt;
+    AES.decrypt = function (data, key, options) { if (data.length <= ${most}) return decrypt(data, key, options); };`);
+  expect(await rig.fetch(good, { key: pub, contentKey: CONTENT_KEY })).toEqual(outcome);
+});
+
+test.each([
   [undefined, "the package is encrypted, and there is no content key"],
   [OTHER_KEY, "the package is encrypted, and for another content key"],
 ])("with the content key %s, the header says what is wrong", async (contentKey, message) => {

@@ -127,8 +127,9 @@ describe("networks", () => {
     await field.install(1, startWith(JSON.stringify({ networks: [changed] })));
     field.setNetworks([changed]);
     await field.run(DAY);
-    await field.install(2, startWith(JSON.stringify(changed)));
-    await field.install(3);
+    await field.install(2);
+    await field.install(3, startWith(JSON.stringify(changed)));
+    await field.install(4);
   });
 });
 

@@ -2,16 +2,17 @@ import { pack } from "espruino-tftp/release";
 import { createBoard } from "espruino-tftp/sim";
 import { expect, test } from "vitest";
 
+const settings = { file: ["espruino.pkg", "{serial}/app.pkg", "app.pkg"] };
 const releaseFor = (board) => pack({ entry: "src/main.ts", bundle: true, minify: true, version: 1, key: board.key });
 
 test("the release confirms, and can be replaced", async () => {
-  const board = createBoard();
+  const board = createBoard({ settings });
   expect(await board.tryRelease(await releaseFor(board))).toEqual({ confirmed: true, replaced: true, error: null });
 }, 30_000);
 
 test("it blinks, even after a power cut during its trial", async () => {
-  const board = createBoard({ loss: 0.05 });
-  board.publish(await releaseFor(board));
+  const board = createBoard({ settings, serial: "board-7", loss: 0.05 });
+  board.publish(await releaseFor(board), "board-7/app.pkg");
   await board.runUntil(() => board.status().trial);
   board.setPower(false);
   board.setPower(true);

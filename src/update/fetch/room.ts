@@ -1,9 +1,9 @@
 // How many variable blocks must be free on an ESP32. With fewer the work is not begun: Espruino can crash when it runs
 // out. test/long/room.test.mjs does each kind of work with no more than its figure.
 
-export const ROOM_FOR_LOOK = 240;
+export const ROOM_FOR_LOOK = 265;
 /** It has to be confirmed too, and what just passes its trial must not fall short at a later look. */
-export const ROOM_FOR_LOOK_ON_TRIAL = 295;
+export const ROOM_FOR_LOOK_ON_TRIAL = 320;
 export const ROOM_FOR_FETCH = 950;
 /** Beyond that: for a key pair's verifier while the signature arrives, or for large blocks while the contents do. */
 export const ROOM_FOR_MORE = 400;

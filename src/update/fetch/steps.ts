@@ -5,7 +5,7 @@ import { TFTP_HEADER_SIZE, TFTPC_RETRIES_EXHAUSTED } from "../../constants.js";
 import { EBUSY, ENOMEM, failure } from "../../errors.js";
 import type { ClientOptions } from "../../types.js";
 import { revive } from "../beat.js";
-import { cipherKeyOf, createDecrypter } from "../package/cipher.js";
+import { cipherKeyOf, createDecrypter, PIECE_SIZE } from "../package/cipher.js";
 import { contentsOffset, EBADMSG, ENCRYPTED_FORMAT, headerSize, isSigned } from "../package/header.js";
 import { LONG_HEADER_SIZE } from "../package/header.js";
 import { isPublicKey } from "../package/key.js";
@@ -16,9 +16,9 @@ import { begin, end, inSlices, isFetching, type Run, type Step, transfer } from 
 import { createSignatureCheck, type SignatureCheck } from "./signature.js";
 import { demandReady, installerFor, judge, vet } from "./vet.js";
 
-/** With its headers, such a block fits one frame even inside most tunnels. The second is whole AES blocks. */
+/** With its headers, such a block fits one frame even inside most tunnels. The second is decrypted in equal pieces. */
 const LARGE_BLOCK = 1428;
-const LARGE_ENCRYPTED_BLOCK = 1424;
+const LARGE_ENCRYPTED_BLOCK = 3 * PIECE_SIZE;
 
 export const roomToFetch = (key: string): number => ROOM_FOR_FETCH + (isPublicKey(key) ? ROOM_FOR_MORE : 0);
 

@@ -1,12 +1,13 @@
 // The encryption of format 3: AES-256-CBC with a synthetic IV, which is the MAC of what it encrypts. See docs/formats.md.
 import type { Binary, Decrypt, Sha256 } from "../../../hal/hal.js";
+import { ENOMEM, failure } from "../../errors.js";
 import { KEY_ID_SIZE } from "./header.js";
 import { keyBytes } from "./key.js";
 import { mac } from "./mac.js";
 
 export const AES_BLOCK = 16;
 /** A result needs unbroken memory, and beside a transfer an ESP32 has none for a whole large block. */
-const PIECE_SIZE = 480;
+export const PIECE_SIZE = 29 * AES_BLOCK;
 
 type Write = (bytes: Binary, isLast?: boolean) => void;
 
@@ -26,6 +27,7 @@ export const tagOf = (sha256: Sha256, contentKey: string, fields: Binary, digest
 export const createDecrypter = (decrypt: Decrypt, key: Binary, tag: Binary, write: Write): Write => {
   let iv = tag.substr(0, AES_BLOCK);
   let carry = "";
+  let pieceSize = PIECE_SIZE;
   return (bytes, isLast) => {
     // Whole AES blocks need no copy, for which a board has little room.
     if (carry || bytes.length % AES_BLOCK) {
@@ -34,10 +36,17 @@ export const createDecrypter = (decrypt: Decrypt, key: Binary, tag: Binary, writ
       bytes = bytes.substr(0, bytes.length - carry.length);
     }
     let plain = "";
-    for (let at = 0; at < bytes.length; at += PIECE_SIZE) {
-      const piece = bytes.substr(at, PIECE_SIZE);
-      plain += decrypt(piece, key, iv);
-      iv = piece.substr(-AES_BLOCK);
+    while (plain.length < bytes.length) {
+      const piece = bytes.substr(plain.length, pieceSize);
+      const result = decrypt(piece, key, iv);
+      if (result) {
+        plain += result;
+        iv = piece.substr(-AES_BLOCK);
+      } else if (pieceSize > AES_BLOCK) {
+        pieceSize = AES_BLOCK * Math.floor(pieceSize / AES_BLOCK / 2);
+      } else {
+        throw failure("out of memory for the cipher", ENOMEM);
+      }
     }
     if (plain) write(plain, isLast);
   };
