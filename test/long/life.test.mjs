@@ -10,6 +10,7 @@ import { BOARD_VIEW } from "../support/port.mjs";
 const RESET = /rst:0x/;
 /** The file of an ESP32 image to update to. */
 const FIRMWARE = process.env.ESPRUINO_FIRMWARE;
+const ENCRYPTING = ["--content-key-file", "content.key"];
 
 const PROJECT = {
   "main.ts": `import { start } from "TFTPAgent";
@@ -59,16 +60,17 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
   });
 
   test("confirms 2,000 blocks, polls 50 times in peace, and replaces them; and 900 without stopping them", async () => {
-    const { here, server, publish, upload } = await createWorkshop();
+    const { here, server, must, publish, upload } = await createWorkshop();
+    fs.writeFileSync(here.at("content.key"), await must("keygen"));
     const release = (version, blocks) => {
       const source = `var agent = require("TFTPAgent").start({ pollSeconds: 20 }); ${keeping(blocks)} print("started");`;
       fs.writeFileSync(here.at("app.js"), source);
-      return publish("app.pkg", "app.js", version);
+      return publish("app.pkg", "app.js", version, ...ENCRYPTING);
     };
     fs.mkdirSync(`${server.folder}/reports`);
     fs.chmodSync(`${server.folder}/reports`, 0o777);
     await release(1, 2000);
-    const board = await upload(["espruino.pkg", "{serial}/app.pkg", "app.pkg"], "--report");
+    const board = await upload(["espruino.pkg", "{serial}/app.pkg", "app.pkg"], "--report", ...ENCRYPTING);
     await board.see(/confirmed version 1/);
 
     // The least of several readings, since one may fall into a poll of the agent's own.
@@ -147,16 +149,15 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
         `${START} print("a secret, on firmware", require("TFTPUpdate").status().firmware.version);`,
       );
       fs.mkdirSync(here.at("reports"));
-      const encrypting = ["--content-key-file", "content.key"];
       await publish("espruino.pkg", FIRMWARE, 1);
-      const board = await upload(["espruino.pkg", "{serial}/app.pkg", "app.pkg"], "--app", "first.js", ...encrypting);
+      const board = await upload(["espruino.pkg", "{serial}/app.pkg", "app.pkg"], "--app", "first.js", ...ENCRYPTING);
       await board.see(/restarting for version 1[^]*rst:0x[^]*rst:0x[^]*>/);
       await sleep(5000);
       expect(await board.value('require("TFTPUpdate").status().firmware')).toEqual({ version: 1, staged: null });
 
       const serial = await board.value("getSerial()");
-      await must("pack", "app.js", "--version", 1, "--key-file", "fleet.secret", "-o", "app.pkg", ...encrypting);
-      await publish("espruino.pkg", FIRMWARE, 2, ...encrypting);
+      await must("pack", "app.js", "--version", 1, "--key-file", "fleet.secret", "-o", "app.pkg", ...ENCRYPTING);
+      await publish("espruino.pkg", FIRMWARE, 2, ...ENCRYPTING);
       fs.writeFileSync(
         here.at("reports", `${serial}.json`),
         JSON.stringify({ format: 1, serial, status: { version: 0 } }),

@@ -1,6 +1,12 @@
 // Each figure in src/update/fetch/room.ts is enough, on the ESP32 in ESPRUINO_PORT.
 import { describe, expect, onTestFinished, test } from "vitest";
-import { ROOM_FOR_FETCH, ROOM_FOR_LOOK, ROOM_FOR_LOOK_ON_TRIAL, ROOM_FOR_MORE } from "../../src/update/fetch/room.ts";
+import {
+  ROOM_FOR_FETCH,
+  ROOM_FOR_LARGE_BLOCKS,
+  ROOM_FOR_LOOK,
+  ROOM_FOR_LOOK_ON_TRIAL,
+  ROOM_FOR_SIGNED_FETCH,
+} from "../../src/update/fetch/room.ts";
 import { useServer } from "../support/boards.mjs";
 import { HAS_CABLE, PATIENCE } from "../support/cable.mjs";
 import { application, CONTENT_KEY, KEY, keyPair, packageOf } from "../support/packages.mjs";
@@ -21,7 +27,7 @@ const withLeast = (blocks, start) => `
     var error = ending.message || ending.error;
     if (!/too little memory/.test(error)) return done([error || null, "" + E.getErrorFlags(), refusals > 0]);
     refusals++;
-    for (var missing = +error.match(/\\d+/)[0]; missing > 0; missing -= 2) numbers.pop();
+    for (var missing = +error.match(/\\d+/)[0]; missing > 0; missing -= numbers.pop() ? 2 : kept.pop() && 12);
     setTimeout(attempt, 500);
   }
   var refusals = 0;
@@ -47,13 +53,21 @@ describe.skipIf(!HAS_CABLE)("with the least memory that it accepts, a board", { 
 
   test.each([
     ["a shared key", ROOM_FOR_FETCH, false],
-    ["a key pair and a content key", ROOM_FOR_FETCH + ROOM_FOR_MORE, true],
+    ["a key pair and a content key", ROOM_FOR_SIGNED_FETCH, true],
   ])("fetches with %s", async (_name, blocks, isPair) => {
     const { secret, pub } = isPair ? keyPair(1) : { secret: KEY, pub: KEY };
     const contentKey = isPair ? CONTENT_KEY : undefined;
     server.add("app.pkg", packageOf(application(1, { size: 30_000 }), 1, { key: secret, contentKey }));
     const keys = `key: "${pub}", contentKey: ${JSON.stringify(contentKey)}`;
     await expectEnough(await prepare(), blocks, fetch(keys), 'require("TFTPUpdate");');
+  });
+
+  test("fetches in large blocks", async () => {
+    server.add("app.pkg", packageOf(application(1, { size: 30_000 }), 1));
+    // Too little for large blocks is no refusal, so the fetch's first question is answered with that much less.
+    const setup = `require("TFTPUpdate"); var memory = process.memory;
+      process.memory = function () { var m = memory(); if (global.isAsking) m.free -= ${ROOM_FOR_LARGE_BLOCKS - ROOM_FOR_FETCH}; isAsking = false; return m; };`;
+    await expectEnough(await prepare(), ROOM_FOR_LARGE_BLOCKS, `(isAsking = true, ${fetch(`key: "${KEY}"`)})`, setup);
   });
 
   test("looks and confirms, and later looks and reports", async () => {

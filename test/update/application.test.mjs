@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { ROOM_FOR_FETCH, ROOM_FOR_MORE } from "../../src/update/fetch/room.ts";
+import { ROOM_FOR_FETCH, ROOM_FOR_SIGNED_FETCH } from "../../src/update/fetch/room.ts";
 import { seal } from "../../src/host/release/seal.ts";
 import { ESP32, ESP8266, LINUX } from "../../src/host/simulation/models.ts";
 import { digest } from "../support/common.mjs";
@@ -100,7 +100,7 @@ describe("the contents come in large blocks", () => {
 
 test.each([
   ["a shared key", KEY, ROOM_FOR_FETCH],
-  ["a public key", "SLH-DSA-SHA2-128s:" + KEY, ROOM_FOR_FETCH + ROOM_FOR_MORE],
+  ["a public key", "SLH-DSA-SHA2-128s:" + KEY, ROOM_FOR_SIGNED_FETCH],
 ])(
   "with %s, even a fetch that finds nothing new fails unless there is the memory for an update",
   async (_name, key, needed) => {

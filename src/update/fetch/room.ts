@@ -5,5 +5,7 @@ export const ROOM_FOR_LOOK = 265;
 /** It has to be confirmed too, and what just passes its trial must not fall short at a later look. */
 export const ROOM_FOR_LOOK_ON_TRIAL = 320;
 export const ROOM_FOR_FETCH = 950;
-/** Beyond that: for a key pair's verifier while the signature arrives, or for large blocks while the contents do. */
-export const ROOM_FOR_MORE = 400;
+/** With a key pair, the verifier is in memory while the signature arrives. */
+export const ROOM_FOR_SIGNED_FETCH = 1200;
+/** With less, the contents come in blocks of 512 bytes. */
+export const ROOM_FOR_LARGE_BLOCKS = 1350;

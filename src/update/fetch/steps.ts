@@ -5,22 +5,22 @@ import { TFTP_HEADER_SIZE, TFTPC_RETRIES_EXHAUSTED } from "../../constants.js";
 import { EBUSY, ENOMEM, failure } from "../../errors.js";
 import type { ClientOptions } from "../../types.js";
 import { revive } from "../beat.js";
-import { cipherKeyOf, createDecrypter, PIECE_SIZE } from "../package/cipher.js";
+import { cipherKeyOf, createDecrypter } from "../package/cipher.js";
 import { contentsOffset, EBADMSG, ENCRYPTED_FORMAT, headerSize, isSigned } from "../package/header.js";
 import { LONG_HEADER_SIZE } from "../package/header.js";
 import { isPublicKey } from "../package/key.js";
 import { device } from "../slots/core.js";
 import type { Download } from "./download.js";
-import { ROOM_FOR_FETCH, ROOM_FOR_MORE } from "./room.js";
+import { ROOM_FOR_FETCH, ROOM_FOR_LARGE_BLOCKS, ROOM_FOR_SIGNED_FETCH } from "./room.js";
 import { begin, end, inSlices, isFetching, type Run, type Step, transfer } from "./run.js";
 import { createSignatureCheck, type SignatureCheck } from "./signature.js";
 import { demandReady, installerFor, judge, vet } from "./vet.js";
 
-/** With its headers, such a block fits one frame even inside most tunnels. The second is decrypted in equal pieces. */
+/** With its headers, such a block fits one frame even inside most tunnels. The second is whole AES blocks. */
 const LARGE_BLOCK = 1428;
-const LARGE_ENCRYPTED_BLOCK = 3 * PIECE_SIZE;
+const LARGE_ENCRYPTED_BLOCK = 1424;
 
-export const roomToFetch = (key: string): number => ROOM_FOR_FETCH + (isPublicKey(key) ? ROOM_FOR_MORE : 0);
+export const roomToFetch = (key: string): number => (isPublicKey(key) ? ROOM_FOR_SIGNED_FETCH : ROOM_FOR_FETCH);
 
 export const demandBlocks = (needed: number): void => {
   const missing = missingBlocks(needed);
@@ -82,7 +82,7 @@ const makeRoom: Step = (run) => {
   const job = run.job!;
   const isEncrypted = job.header.format === ENCRYPTED_FORMAT;
   const mayBeLarge = hasLargeStack() && !run.options.buffer && !run.options.plain;
-  const isLarge = mayBeLarge && !missingBlocks(ROOM_FOR_FETCH + ROOM_FOR_MORE);
+  const isLarge = mayBeLarge && !missingBlocks(ROOM_FOR_LARGE_BLOCKS);
   run.write = installerFor(job).prepare(job);
   if (isEncrypted) {
     run.write = createDecrypter(

@@ -27,13 +27,17 @@ export const installerFor = (job: Job): Installer =>
 
 /** Throws unless the package that begins with `start` is for this key, and for one of `boards`. */
 export const vet = (options: Credentials, boards: unknown[], start: Binary, sha256: Sha256): Job => {
+  const contentKey = options.contentKey;
+  // These come first, while little else is in memory: they are the deepest moments of a look.
+  const fitsKey = isForKey(sha256, options.key, start);
+  const hasKeyId = isSharedKey(contentKey) && start.substr(HEADER_SIZE, KEY_ID_SIZE) === keyIdOf(sha256, contentKey!);
   const header = readHeader(start);
   const running = runningImage(device);
   // A release that has moved the board to a new key finds itself on the server, signed with the old one.
   // It is no newer than what runs, so nothing of it will be used.
   const isRunning =
     running && header.kind === APPLICATION && header.version === running.version && header.size === running.size;
-  if (!isRunning && !isForKey(sha256, options.key, start)) {
+  if (!isRunning && !fitsKey) {
     const isSameKind = isSigned(header) === isPublicKey(options.key);
     const cause = isSameKind ? "forged, damaged or made with another key" : "made with another kind of key";
     throw failure("bad package signature: it is " + cause, EBADMSG);
@@ -44,13 +48,8 @@ export const vet = (options: Credentials, boards: unknown[], start: Binary, sha2
   if (header.kind !== APPLICATION && header.kind !== FIRMWARE) {
     throw failure(`package kind ${header.kind} is unknown to this updater`, EBADMSG);
   }
-  return { sha256, header, start, contentKey: options.contentKey };
+  return { sha256, header, start, contentKey, fitsKey, fitsContentKey: hasKeyId && header.format === ENCRYPTED_FORMAT };
 };
-
-export const hasContentKey = (job: Job): boolean =>
-  job.header.format === ENCRYPTED_FORMAT &&
-  isSharedKey(job.contentKey) &&
-  job.start.substr(HEADER_SIZE, KEY_ID_SIZE) === keyIdOf(job.sha256, job.contentKey!);
 
 /**
  * Returns the result for a package that is no newer, and nothing for one to install. During a trial that is an error
@@ -59,7 +58,7 @@ export const hasContentKey = (job: Job): boolean =>
 export const judge = (job: Job): FetchResult | undefined => {
   const result = installerFor(job).judge(job);
   if (result) return result;
-  if (job.header.format === ENCRYPTED_FORMAT && !(hasContentKey(job) && createDecrypt())) {
+  if (job.header.format === ENCRYPTED_FORMAT && !(job.fitsContentKey && createDecrypt())) {
     const cause = !createDecrypt()
       ? "this build has no AES"
       : job.contentKey

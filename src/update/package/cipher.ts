@@ -6,8 +6,6 @@ import { keyBytes } from "./key.js";
 import { mac } from "./mac.js";
 
 export const AES_BLOCK = 16;
-/** A result needs unbroken memory, and beside a transfer an ESP32 has none for a whole large block. */
-export const PIECE_SIZE = 29 * AES_BLOCK;
 
 type Write = (bytes: Binary, isLast?: boolean) => void;
 
@@ -27,7 +25,23 @@ export const tagOf = (sha256: Sha256, contentKey: string, fields: Binary, digest
 export const createDecrypter = (decrypt: Decrypt, key: Binary, tag: Binary, write: Write): Write => {
   let iv = tag.substr(0, AES_BLOCK);
   let carry = "";
-  let pieceSize = PIECE_SIZE;
+  /** A result needs unbroken memory. Once there has been none for some length, only shorter ones are tried. */
+  let tooLong = Infinity;
+
+  const writeBlocks: Write = (bytes, isLast) => {
+    const length = bytes.length;
+    const plain = length < tooLong && decrypt(bytes, key, iv);
+    if (plain) {
+      iv = bytes.substr(length - AES_BLOCK);
+      return write(plain, isLast);
+    }
+    if (length === AES_BLOCK) throw failure("out of memory for the cipher", ENOMEM);
+    tooLong = Math.min(tooLong, length);
+    const half = AES_BLOCK * Math.floor(length / AES_BLOCK / 2);
+    writeBlocks(bytes.substr(0, half));
+    writeBlocks(bytes.substr(half), isLast);
+  };
+
   return (bytes, isLast) => {
     // Whole AES blocks need no copy, for which a board has little room.
     if (carry || bytes.length % AES_BLOCK) {
@@ -35,19 +49,6 @@ export const createDecrypter = (decrypt: Decrypt, key: Binary, tag: Binary, writ
       carry = bytes.substr(bytes.length - (bytes.length % AES_BLOCK));
       bytes = bytes.substr(0, bytes.length - carry.length);
     }
-    let plain = "";
-    while (plain.length < bytes.length) {
-      const piece = bytes.substr(plain.length, pieceSize);
-      const result = decrypt(piece, key, iv);
-      if (result) {
-        plain += result;
-        iv = piece.substr(-AES_BLOCK);
-      } else if (pieceSize > AES_BLOCK) {
-        pieceSize = AES_BLOCK * Math.floor(pieceSize / AES_BLOCK / 2);
-      } else {
-        throw failure("out of memory for the cipher", ENOMEM);
-      }
-    }
-    if (plain) write(plain, isLast);
+    if (bytes) writeBlocks(bytes, isLast);
   };
 };

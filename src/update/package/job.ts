@@ -11,6 +11,9 @@ export interface Job {
   header: Header;
   /** The package's first bytes: its header, and in format 1 an ESP32 image's own header too. */
   start: Binary;
+  /** Whether it was made for the board's keys. The release that is running passes even if not. */
+  fitsKey: boolean;
+  fitsContentKey: boolean;
   contentKey?: string;
   /** The agent looks after this board, and is expected in the release too. */
   forAgent?: 1;
