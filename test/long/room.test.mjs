@@ -4,7 +4,7 @@ import {
   ROOM_FOR_FETCH,
   ROOM_FOR_LARGE_BLOCKS,
   ROOM_FOR_LOOK,
-  ROOM_FOR_LOOK_ON_TRIAL,
+  ROOM_FOR_FIRST_LOOK,
   ROOM_FOR_SIGNED_FETCH,
 } from "../../src/update/fetch/room.ts";
 import { useServer } from "../support/boards.mjs";
@@ -16,6 +16,9 @@ const server = useServer("tftpd-hpa");
 
 /** The blocks that a check has taken by the time that it asks whether there is room. */
 const TAKEN_BY_CHECK = 78;
+
+/** No error, no shortage, and a refusal on the way there. */
+const ENOUGH = [null, expect.not.stringMatching(/(^|,)MEMORY/), true];
 
 /** Fills the memory until `start` is refused, and then frees just what the refusal asks for. */
 const withLeast = (blocks, start) => `
@@ -48,7 +51,7 @@ describe.skipIf(!HAS_CABLE)("with the least memory that it accepts, a board", { 
   };
   const expectEnough = async (board, blocks, start, setup = "") => {
     const { value, output } = await board.run(setup + withLeast(blocks, start));
-    expect(value, output).toEqual([null, expect.not.stringMatching(/(^|,)MEMORY/), true]);
+    expect(value, output).toEqual(ENOUGH);
   };
 
   test.each([
@@ -75,10 +78,14 @@ describe.skipIf(!HAS_CABLE)("with the least memory that it accepts, a board", { 
     const board = await prepare();
     await board.run(`${fetch(`key: "${KEY}"`)}.then(done, fail);`);
     const options = `${address()}, file: ["none.pkg", "app.pkg"], key: "${KEY}", report: true, ssid: "${WIFI.ssid}", password: "${WIFI.password}"`;
-    // Its first check loads the modules that a look needs, which then stay.
-    const starting = `var agent = require("TFTPAgent").start({ ${options} }); require("dgram"); require("crypto");`;
-    await expectEnough(board, ROOM_FOR_LOOK_ON_TRIAL + TAKEN_BY_CHECK, "agent.check()", starting);
-    await expectEnough(board, ROOM_FOR_LOOK + TAKEN_BY_CHECK, "agent.check()", starting);
+    const starting = `var agent = require("TFTPAgent").start({ ${options} });`;
+    for (let boot = 0; boot < 2; boot++) {
+      await expectEnough(board, ROOM_FOR_FIRST_LOOK + TAKEN_BY_CHECK, "agent.check()", starting);
+    }
+    const { value, output } = await board.run(
+      `${starting} agent.check().then(function () { ${withLeast(ROOM_FOR_LOOK + TAKEN_BY_CHECK, "agent.check()")} });`,
+    );
+    expect(value, output).toEqual(ENOUGH);
     expect((await board.run('done(require("TFTPUpdate").status().version)')).value).toBe(1);
   });
 });

@@ -1,6 +1,6 @@
 // Whatever a confirmed release goes on to do, the next one arrives within an hour.
 import { describe, expect, test } from "vitest";
-import { ROOM_FOR_LOOK_ON_TRIAL } from "../../src/update/fetch/room.ts";
+import { ROOM_FOR_FIRST_LOOK } from "../../src/update/fetch/room.ts";
 import { createField, HOUR, MINUTE, sickly, START } from "../support/field.mjs";
 
 const CUT = "hung or restarted three times in a row";
@@ -125,7 +125,7 @@ describe("a release that keeps", () => {
   test("too much for a look is taken back after four trials, with the cause", async () => {
     const field = createField().countMemory();
     await field.install(1, START);
-    field.release(2, `${START} print("keeps ${2500 - ROOM_FOR_LOOK_ON_TRIAL + 100}");`);
+    field.release(2, `${START} print("keeps ${2500 - ROOM_FOR_FIRST_LOOK + 100}");`);
     await field.run(HOUR);
     expect(field.status()).toMatchObject({
       version: 1,

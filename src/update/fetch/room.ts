@@ -1,10 +1,10 @@
 // How many variable blocks must be free on an ESP32. With fewer the work is not begun: Espruino can crash when it runs
 // out. test/long/room.test.mjs does each kind of work with no more than its figure.
 
-export const ROOM_FOR_LOOK = 265;
-/** It has to be confirmed too, and what just passes its trial must not fall short at a later look. */
-export const ROOM_FOR_LOOK_ON_TRIAL = 320;
-export const ROOM_FOR_FETCH = 950;
+/** A boot's first look loads Espruino's modules, which then stay, and notes the way to the server. */
+export const ROOM_FOR_FIRST_LOOK = 320;
+export const ROOM_FOR_LOOK = 275;
+export const ROOM_FOR_FETCH = 1050;
 /** With a key pair, the verifier is in memory while the signature arrives. */
 export const ROOM_FOR_SIGNED_FETCH = 1200;
 /** With less, the contents come in blocks of 512 bytes. */
