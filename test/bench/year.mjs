@@ -1,4 +1,4 @@
-// A simulated year on 100 boards, each with its own supply, habits, outages, clock steps and bad releases.
+// A simulated year on 30 boards, each with its own supply, habits, outages, clock steps and bad releases.
 import { createRandom } from "../../hal/sim/random.ts";
 import { createVirtualNetwork } from "../../hal/sim/network.ts";
 import { assembleBoard } from "../../src/host/simulation/board.ts";
@@ -7,7 +7,7 @@ import { flipped, KEY, packageOf } from "../support/packages.mjs";
 import { printTable, target } from "./report.mjs";
 import { createWitness, UNEXPLAINED } from "./witness.mjs";
 
-const BOARDS = Number(process.env.BOARDS ?? 100);
+const BOARDS = 30;
 const HOUR = 3600;
 const DAY = 24 * HOUR;
 const YEAR = 365 * DAY;

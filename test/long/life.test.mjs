@@ -63,7 +63,7 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
     const { here, server, must, publish, upload } = await createWorkshop();
     fs.writeFileSync(here.at("content.key"), await must("keygen"));
     const release = (version, blocks) => {
-      const source = `var agent = require("TFTPAgent").start({ pollSeconds: 20 }); ${keeping(blocks)} print("started");`;
+      const source = `var agent = require("TFTPAgent").start({ pollSeconds: 20 }); ${keeping(blocks)} print("started", process.memory().free);`;
       fs.writeFileSync(here.at("app.js"), source);
       return publish("app.pkg", "app.js", version, ...ENCRYPTING);
     };

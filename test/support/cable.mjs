@@ -1,5 +1,6 @@
 // The ESP32 in ESPRUINO_PORT as its owner has it: a folder, the command line, tftpd-hpa, and a cable to watch through.
 import fs from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished } from "vitest";
 import { openConsole } from "../../src/host/upload/console.ts";
 import { cli, makeDirectory } from "./common.mjs";
@@ -9,6 +10,7 @@ import { startServer } from "./servers.mjs";
 import { PORT, TOOLS } from "./tools.mjs";
 
 export const PATIENCE = 3_600_000;
+const TROUBLE = /Uncaught|MEMORY|Guru/;
 export const HAS_CABLE = Boolean(PORT && WIFI.ssid && TOOLS["tftpd-hpa"]);
 
 /** Code that keeps about this many variable blocks in small pieces, as an application's objects do. */
@@ -53,10 +55,12 @@ export const createWorkshop = async () => {
         value: (expression) => board.evaluate(expression, PATIENCE),
         /** Resolves to all that the board has printed since the last call, once that matches `pattern`. */
         async see(pattern) {
-          await board.expect(new RegExp(`${pattern.source}|Uncaught|MEMORY|Guru`), PATIENCE);
+          const [found] = await board.expect(new RegExp(`${pattern.source}|${TROUBLE.source}`), PATIENCE);
+          // Its stack trace is still to come.
+          if (TROUBLE.test(found)) await sleep(5000);
           const output = board.output().replace(/^I \(\d+\) wifi:.*\n/gm, "");
           board.forget();
-          expect(output).not.toMatch(/Uncaught|MEMORY|Guru/);
+          expect(output).not.toMatch(TROUBLE);
           return output;
         },
       };

@@ -74,6 +74,8 @@ const onDatagram = (exchange: Exchange, reply: Binary, from: Sender): void => {
     exchange.done(undefined, reply.substr(TFTP_HEADER_SIZE, LONG_HEADER_SIZE));
     // The code with which clients end a probe, which servers do not log as a fault.
     send(exchange, header(ERROR, OPTION_REFUSED) + "read enough\0");
+    // At once, so that no repeat of the block is in memory while this one is judged.
+    closeExchange();
   } else if (exchange.awaited === header(ACK, 0)) {
     exchange.awaited = header(ACK, 1);
     exchange.packet = header(DATA, 1) + exchange.body;
