@@ -77,7 +77,8 @@ export const listen = (index: number, listener: (() => void) | undefined): void 
 /** Starts the timers again, for when they have been cleared. Their ids may be another's by now. */
 const replaceTimers = (): void => {
   timer = spare = undefined;
-  if (isWanted) startTimers(endTime);
+  // A beat that was abandoned has kept its listeners from asking for the next.
+  if (isWanted || listeners.some(Boolean)) startTimers(endTime);
 };
 
 /** For whoever suspects that both timers are gone. If they were only late, they bring one beat more. */

@@ -36,6 +36,22 @@ test("a watchdog that the application kicks itself still bites when it stops", a
   expect(field.stops).toEqual(["reboot", "watchdog"]);
 });
 
+test("beside such a watchdog, the agent recovers from any shortage that ends both its timers", async () => {
+  const field = createField();
+  const code = `${START} E.enableWatchdog(200, false); setInterval(function () { E.kickWatchdog(); }, 100000);`;
+  for (let statement = 1; statement <= 60; statement++) {
+    await field.install(statement, code);
+    let [moment, count] = [];
+    field.chip.isOutOfMemory = () => {
+      if (moment !== field.network.clock.now()) [moment, count] = [field.network.clock.now(), 0];
+      return ++count === statement;
+    };
+    await field.run(30);
+    field.chip.isOutOfMemory = undefined;
+  }
+  expect(field.stops).toHaveLength(60);
+});
+
 test("an unhealthy release that clears every timer and has its own watchdog still ends its trial", async () => {
   const field = createField();
   field.release(1, startWith("{ healthy: function () {} }") + "clearInterval(); E.enableWatchdog(10);");
