@@ -123,7 +123,8 @@ const liveOneYear = async (seed, count) => {
       }),
     "clock steps"() {
       if (!chip.isOn()) return;
-      if (random() < 0.5) chip.stepClock(span(60 * YEAR));
+      const isForward = random() < 0.5;
+      if (isForward) chip.stepClock(span(60 * YEAR));
       else if (random() < 0.5) chip.stepClock(-span(10));
       else chip.type(`setTime(getTime() - ${span(YEAR)})`);
     },

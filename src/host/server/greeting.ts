@@ -1,6 +1,6 @@
 // How a server's transfer begins: with few packets until the client answers, and then at a cautious pace for a while.
 import type { Clock } from "../../../hal/hal.js";
-import { follow, isRunning, type Link, run } from "../../client/link.js";
+import { follow, type Link, run } from "../../client/link.js";
 import { WARY_WAIT } from "../../protocol/retransmission.js";
 import type { Service } from "./machines.js";
 import type { Agreement } from "./negotiate.js";
