@@ -9,7 +9,7 @@ const HARMLESS = `abs assign bind ceil charCodeAt concat floor fromCharCode incl
   repeat round slice split startsWith stringify subarray substr toLowerCase toString`.split(/\s+/);
 const NATIVE = [
   ...HARMLESS,
-  ..."CRC32 call every filter find forEach map parse push replace some test then".split(" "),
+  ..."CRC32 apply call every filter find forEach map parse push replace some test then".split(" "),
 ];
 
 export const guardArguments = (code) => {

@@ -4,17 +4,18 @@ import { analyze } from "eslint-scope";
 
 export const isFunction = (node) => /Function/.test(node?.type);
 
-/** The module's tree, and each variable of its top level that is never assigned again, with its value and its uses. */
+/** The module's tree and scopes, and each variable of its top level that is never assigned again, with its value and its uses. */
 export const readModule = (code) => {
   const program = parse(code, { ecmaVersion: 2020, sourceType: "module", ranges: true });
-  const constants = analyze(program, { ecmaVersion: 2020, sourceType: "module" })
-    .scopes[1].variables.filter(({ references }) => references.every((use) => use.init || !use.isWrite()))
+  const scopes = analyze(program, { ecmaVersion: 2020, sourceType: "module" });
+  const constants = scopes.scopes[1].variables
+    .filter(({ references }) => references.every((use) => use.init || !use.isWrite()))
     .map(({ name, defs: [{ node }], references }) => ({
       name,
       value: isFunction(node) ? node : node.init,
       uses: references.filter((use) => !use.init).map((use) => use.identifier),
     }));
-  return { program, constants };
+  return { program, constants, scopes };
 };
 
 /** Makes each `[start, end, text]` replacement that lies in `range`, and returns that range. */

@@ -3,6 +3,10 @@ import globals from "globals";
 import ts from "typescript-eslint";
 
 const ESPRUINO_GLOBALS = ["E", "ESP32", "clearTimeout", "console", "getSerial", "getTime", "require", "setTimeout"];
+/** What test/support/programs.mjs gives each program. */
+const PROGRAM_GLOBALS = ["HOME", "OTHER", "SERVER", "say", "finish"];
+
+const readOnly = (names) => Object.fromEntries(names.map((name) => [name, "readonly"]));
 
 export default [
   { ignores: ["dist/", ".build/"] },
@@ -17,12 +21,19 @@ export default [
     },
   },
   { files: ["**/*.mjs", "test/**"], languageOptions: { globals: globals.node } },
-  { files: ["boards/**", "hal/espruino/**"], rules: { "@typescript-eslint/no-require-imports": "off" } },
+  {
+    files: ["test/programs/**"],
+    languageOptions: { sourceType: "script", globals: readOnly([...ESPRUINO_GLOBALS, ...PROGRAM_GLOBALS]) },
+  },
+  {
+    files: ["boards/**", "hal/espruino/**", "test/programs/**"],
+    rules: { "@typescript-eslint/no-require-imports": "off" },
+  },
   {
     files: ["boards/**/*.js"],
     languageOptions: {
       sourceType: "script",
-      globals: Object.fromEntries(ESPRUINO_GLOBALS.map((name) => [name, "readonly"])),
+      globals: readOnly(ESPRUINO_GLOBALS),
     },
   },
 ];
