@@ -70,3 +70,12 @@ test("mistakes are named", async () => {
   expect(() => createBoard({ loss: 2 })).toThrow("loss");
   await expect(board.runUntil(() => false, 10)).rejects.toThrow(/10 virtual seconds[^]*alive/);
 });
+
+test("a stand-in for Wifi needs only the functions that it changes, and gets none of the agent's hooks", async () => {
+  const Wifi = { scan: (done) => done([{ ssid: "made up" }]) };
+  const board = createBoard({ modules: { Wifi } });
+  const source = `${START} require("Wifi").scan(function (found) { print(found[0].ssid); });`;
+  const verdict = await board.tryRelease(await pack({ source, version: 1, key: board.key }));
+  expect(verdict).toEqual({ confirmed: true, replaced: true, error: null });
+  expect([board.output.includes("made up"), Object.keys(Wifi)]).toEqual([true, ["scan"]]);
+});

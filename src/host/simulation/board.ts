@@ -13,7 +13,7 @@ import { statusOfSlots } from "../../update/slots/status.js";
 import type { AgentOptions, Status } from "../../update/types.js";
 import { readBoardModules } from "../paths.js";
 import { boardKeyOf, parseContentKey, parseKey, sha256 } from "../release/keys.js";
-import { ESP32_SLOT_SIZE } from "../upload/upload.js";
+import { ESP32_SLOT_SIZE, firstBootFile } from "../upload/upload.js";
 import { type Chip, createChip } from "./chip.js";
 import { CLIENT_ADDRESS, demandConditions, memoryHandler, SERVER_ADDRESS, serveOn } from "./files.js";
 import { ESP32 } from "./models.js";
@@ -125,7 +125,7 @@ export const assembleBoard = (
 
   clock.pause();
   serveOn(network, { handler: memoryHandler(files) });
-  network.intercept = () => !isServerUp;
+  network.intercept = ({ from, to }) => !isServerUp && [from.address, to.address].includes(SERVER_ADDRESS);
   const chip = createChip({
     model: ESP32,
     hal: network.halAt(CLIENT_ADDRESS),
@@ -134,10 +134,13 @@ export const assembleBoard = (
       ...builtModules,
       "settings.json": Buffer.from(JSON.stringify(settings)),
       ...storage,
+      ...firstBootFile(Buffer.from(app), Object.keys(storage ?? {})),
       ".bootcde": Buffer.from(app),
     },
     ...{ seed, globals, modules },
   });
+  chip.answersPing = (address) =>
+    network.intercept?.({ from: { address: CLIENT_ADDRESS, port: 0 }, to: { address, port: 0 }, bytes: "" }) !== true;
   const { ssid, password, networks } = options.settings ?? {};
   const named = [
     ...(settings.ssid ? [{ ssid: settings.ssid, password }] : []),

@@ -39,6 +39,11 @@ export interface Chip extends EventEmitter {
   isOutOfMemory?: () => boolean;
   /** What `process.memory()` says is free, in place of a stock figure. */
   freeBlocks?: () => number | undefined;
+  /** Whether that address answers a ping. Unset, each does. */
+  answersPing?: (address: string) => boolean;
+  /** Faults of the radio: see `Surroundings`. */
+  isDeafBesideAccessPoint?: boolean;
+  isMute?: boolean;
   /** Also a reset. The chip does not start again by itself after a stop. */
   powerOn(): void;
   powerOff(): void;
@@ -51,6 +56,8 @@ export interface Chip extends EventEmitter {
   /** Moves the clock behind the timers' back, as SNTP does. */
   stepClock(seconds: number): void;
   openDoors(): Door[];
+  /** The name of the Wi-Fi network that it is on. */
+  network(): string | undefined;
 }
 
 export const createChip = ({ seed, serial = "1", files, ...given }: ChipOptions): Chip => {
@@ -118,6 +125,9 @@ export const createChip = ({ seed, serial = "1", files, ...given }: ChipOptions)
       const radio = createRadio(model, hal, {
         isWifiUp: () => isWifiUp,
         networks: () => networks,
+        answersPing: (address) => chip.answersPing?.(address) ?? true,
+        isDeafBesideAccessPoint: () => !!chip.isDeafBesideAccessPoint,
+        isMute: () => !!chip.isMute,
         onSntp: () => runtime!.stepClock(TRUE_TIME - clockOffset.ms, true),
         onLeave: () => chip.emit("leave"),
       });
@@ -127,6 +137,7 @@ export const createChip = ({ seed, serial = "1", files, ...given }: ChipOptions)
     evaluate: (code: string) => runtime!.evaluate(encodeUtf8(code)),
     type: (code: string) => runtime!.type(encodeUtf8(code)),
     openDoors: () => powered?.radio.openDoors() ?? [],
+    network: () => powered?.radio.network(),
     setWifi(isUp: boolean) {
       isWifiUp = isUp;
       powered?.radio.checkLink();

@@ -39,8 +39,8 @@ export interface EventLoop {
   enqueue(event: () => void): void;
   /** As on Espruino, an id is one more than the highest in use, so a stale one may name another's timer. */
   setTimer(callback: () => void, ms: number, repeats: boolean): number;
-  /** With no ids, clears all. */
-  clearTimers(...ids: number[]): void;
+  /** Without an id, clears all. */
+  clearTimers(id?: number): void;
   /** Sets the clock. Behind the timers' back, as SNTP does, each is moved too, and intervals catch up. */
   stepClock(ms: number, movesTimers: boolean): void;
   /** No further statement runs. */
@@ -56,8 +56,8 @@ export const createEventLoop = (clock: Clock, hooks: EventHooks): EventLoop => {
   let statements = 0;
   let waited = 0;
 
-  const clearTimers = (...ids: number[]): void => {
-    for (const id of ids.length ? ids : [...timers.keys()]) {
+  const clearTimers = (only?: number): void => {
+    for (const id of only === undefined ? [...timers.keys()] : [only]) {
       if (timers.get(id)?.handle) clock.clearTimeout(timers.get(id)!.handle);
       timers.delete(id);
     }

@@ -7,6 +7,7 @@ import type { SimulatedFlash } from "../../../hal/sim/flash.js";
 import { createCrypto, type Data, toBuffer } from "./bytes.js";
 import { createCodeLoader } from "./code.js";
 import { createDgram } from "./dgram.js";
+import { createEmitters } from "./emitter.js";
 import { createEventLoop, type EventLoop } from "./events.js";
 import { fromLooseJson, toLooseJson } from "./loose-json.js";
 import type { Model } from "./models.js";
@@ -67,6 +68,15 @@ export interface Runtime {
   stepClock: EventLoop["stepClock"];
   stop(): void;
 }
+
+/** Gives `module` the members of the user's `standIn`. That outlives a reset, so it must not get the agent's hooks itself. */
+const overlay = (module: object, standIn: object): object => {
+  for (const name of [...Object.keys(module), ...Object.keys(standIn)]) {
+    const member: unknown = Reflect.get(standIn, name);
+    if (member !== undefined) Reflect.set(module, name, typeof member === "function" ? member.bind(standIn) : member);
+  }
+  return module;
+};
 
 export const createRuntime = (hardware: Hardware): Runtime => {
   const { model, hal, watchdog } = hardware;
@@ -144,7 +154,9 @@ export const createRuntime = (hardware: Hardware): Runtime => {
     getStats: () => access(files.getStats),
   };
 
-  const radio = hardware.radio.attach(loop);
+  const emitters = createEmitters(loop, (text) => code.evaluate(text));
+  realm.extendObjects(emitters.methods);
+  const radio = hardware.radio.attach({ loop, emitters, error: realm.error, Storage });
   const dgram = createDgram(model, hal, loop, hardware.radio.isOnline, realm.error);
   const builtIn = {
     dgram,
@@ -153,6 +165,9 @@ export const createRuntime = (hardware: Hardware): Runtime => {
     crypto: model.hasSha256 ? createCrypto(realm) : {},
     ...radio.modules,
     ...hardware.modules,
+    ...(radio.modules.Wifi && hardware.modules?.Wifi
+      ? { Wifi: overlay(radio.modules.Wifi, hardware.modules.Wifi) }
+      : {}),
   };
   const code = createCodeLoader(realm, files, builtIn);
 
@@ -170,9 +185,18 @@ export const createRuntime = (hardware: Hardware): Runtime => {
     (repeats: boolean) =>
     (callback: string | ((...args: unknown[]) => void), ms: number, ...args: unknown[]) =>
       loop.setTimer(() => (typeof callback === "string" ? code.evaluate(callback) : callback(...args)), ms, repeats);
+  /** It looks only at its first argument. */
+  const clearer =
+    (name: string) =>
+    (...ids: unknown[]) => {
+      if (!ids.length) return loop.clearTimers();
+      if (ids[0] === undefined) throw realm.error(`${name}(undefined) not allowed. Use ${name}() instead`);
+      if (typeof ids[0] === "number") loop.clearTimers(ids[0]);
+    };
 
   const E = {
     ...radio.E,
+    stopEventPropagation: emitters.stop,
     on: systemEvents.on.bind(systemEvents),
     get "#onkill"() {
       return systemEvents.listeners("kill");
@@ -227,8 +251,8 @@ export const createRuntime = (hardware: Hardware): Runtime => {
     },
     setTimeout: timer(false),
     setInterval: timer(true),
-    clearTimeout: loop.clearTimers,
-    clearInterval: loop.clearTimers,
+    clearTimeout: clearer("clearTimeout"),
+    clearInterval: clearer("clearInterval"),
     getTime: () => (loop.now() - startedAt) / 1000,
     setTime: (seconds: number) => loop.stepClock(startedAt + 1000 * seconds - loop.now(), false),
     peek32: (address: number) => (address === RESET_STATE ? hardware.resetCause : 0),
@@ -240,6 +264,8 @@ export const createRuntime = (hardware: Hardware): Runtime => {
       restartAfterEvent({ isReset: true });
     },
     load: (file?: string) => restartAfterEvent({ file, isReset: file !== undefined }),
+  });
+  realm.addBuiltIns({
     // The image is a file like the real one, but holds no variables.
     save() {
       Storage.compact();
@@ -282,6 +308,7 @@ export const createRuntime = (hardware: Hardware): Runtime => {
         loop.enqueue(() => systemEvents.emit("init"));
         loop.enqueue(() => (realm.global.onInit as (() => void) | undefined)?.());
         if (file) runFile(file);
+        loop.enqueue(radio.onBooted);
       }),
     stepClock: loop.stepClock,
     stop() {

@@ -32,7 +32,7 @@ export const createWatchdog = (clock: Clock, onBite: () => void): Watchdog => {
     kick,
     stop,
     enable(seconds, automatic = true) {
-      ms = 1000 * seconds;
+      ms = 1000 * (+seconds >= 0 ? seconds : 1);
       isAutomatic = automatic;
       kick();
     },
