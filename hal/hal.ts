@@ -84,6 +84,8 @@ export interface Partition {
   size: number;
 }
 
+export type CrashListener = (error: unknown) => void;
+
 /** All that the updater needs from a board. */
 export interface Board extends Pick<Clock, "setTimeout"> {
   name: string;
@@ -105,8 +107,8 @@ export interface Board extends Pick<Clock, "setTimeout"> {
   locate(file: string, lastAddress?: number): number;
   /** Empty on anything but an ESP32. */
   partitions(): Partition[];
-  /** Reports exceptions that nobody catches, except those typed at the console. All are still printed. */
-  onCrash(listener: (error: unknown) => void): void;
+  /** Reports exceptions that nobody catches, except those typed at the console. All are still printed. It returns what `offCrash` takes. */
+  onCrash(listener: CrashListener): CrashListener;
 }
 
 /** Returns the 32 bytes of the SHA-256 of `data`. It may come in pieces, which saves a board the copy that joins them. */
@@ -118,6 +120,22 @@ export type Decrypt = (data: Binary, key: Binary, iv: Binary) => Binary | undefi
 export interface WifiNetwork {
   ssid: string;
   password?: string;
+}
+
+/** The functions of Wi-Fi through which two users would get in each other's way. */
+export type WifiCall = "connect" | "disconnect" | "scan" | "ping";
+
+/** A link that has come up has an address. One that has ended, or a join that has failed, has a reason. */
+export interface WifiEvent {
+  ip?: string;
+  reason?: string;
+  msg?: string;
+}
+
+/** How a row of pings has gone so far. */
+export interface Echo {
+  totalCount: number;
+  totalBytes: number;
 }
 
 /** Conversions that each platform does natively. The build picks an implementation for `#platform`. */

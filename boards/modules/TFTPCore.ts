@@ -1,4 +1,4 @@
-// The updater and the agent. Applications reach them through TFTPUpdate and TFTPAgent, and the loader calls `admit`.
+// The updater and the agent. Applications reach them through TFTPUpdate and TFTPAgent. The boot files call `admit`.
 import type { Updater } from "../../src/update/types.js";
 import { confirm, fetch, revert, setup, status } from "../../src/update/updater.js";
 

@@ -18,17 +18,20 @@ const flash = require("Flash");
 const storage = require("Storage");
 let esp32StorageStart: number | undefined;
 
+/** Little-endian, and below 2 ** 31. A `DataView` would leave its class in memory for good. */
+const wordAt = (bytes: Uint8Array, at: number): number =>
+  bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+
 const partitions = (): (Partition & { isStorage: boolean })[] => {
   const found = [];
   for (let at = TABLE_START; name.startsWith("ESP32") && at < TABLE_END; at += ENTRY_SIZE) {
     const bytes = flash.read(ENTRY_SIZE, at);
-    const entry = new DataView(bytes.buffer);
-    if (entry.getUint16(0, true) !== ENTRY_MAGIC) break;
+    if ((wordAt(bytes, 0) & 0xffff) !== ENTRY_MAGIC) break;
     found.push({
       type: bytes[2],
       subtype: bytes[3],
-      address: entry.getUint32(4, true),
-      size: entry.getUint32(8, true),
+      address: wordAt(bytes, 4),
+      size: wordAt(bytes, 8),
       isStorage: E.toString(bytes).substr(12, 8) === "storage\0",
     });
   }

@@ -1,23 +1,35 @@
 // The globals through which an application could undo the agent. The agent calls the originals, which are kept here.
 
-const clearTimers = clearTimeout;
+type Clear = (id?: number) => void;
+
+const ownClearTimeout: Clear = clearTimeout;
+/** It differs only in the words of its error. */
+const ownClearInterval = clearInterval as Clear;
 export const enableWatchdog = E.enableWatchdog;
 export const kickWatchdog = E.kickWatchdog;
 
+/** Gets the application's arguments, and the original to call with them. */
+let onClear: (clear: Clear, ids: ArrayLike<number>) => void;
+
 export const clearTimer = (id: number | undefined): void => {
-  if (id) clearTimers(id);
+  if (id) ownClearTimeout(id);
 };
 
-/** From now on the application cannot clear a timer for which `isOurs` is true, except with all the others. */
-export const protectTimers = (isOurs: (id: number) => boolean, onAllCleared: () => void): void => {
-  global.clearTimeout = global.clearInterval = function () {
-    // eslint-disable-next-line prefer-rest-params -- Espruino has none
-    const ids: ArrayLike<number> = arguments;
-    for (let index = 0; index < ids.length; index++) if (!isOurs(ids[index])) clearTimers(ids[index]);
-    if (ids.length) return;
-    clearTimers();
-    onAllCleared();
-  };
+/* eslint-disable prefer-rest-params -- Espruino has none, and no argument is not the same as `undefined` */
+function onClearTimeout(): void {
+  onClear(ownClearTimeout, arguments);
+}
+
+function onClearInterval(): void {
+  onClear(ownClearInterval, arguments);
+}
+/* eslint-enable prefer-rest-params */
+
+/** Has the application's `clearTimeout` and `clearInterval` call `listener` instead. */
+export const takeClearCalls = (listener: typeof onClear): void => {
+  onClear = listener;
+  global.clearTimeout = onClearTimeout;
+  global.clearInterval = onClearInterval;
 };
 
 /** Has the application's `E.enableWatchdog` call `listener` instead. */
@@ -30,9 +42,11 @@ export const takeKicks = (listener: () => void): void => {
   E.kickWatchdog = listener;
 };
 
-const refuseToSave = (): void =>
-  console.log("save() is off: an image would bring back old code beside the next release");
-
+/**
+ * Leaves a `save` of the application's own alone. A later `function save` would inherit the scope of the function that
+ * it replaces, and with it this module's variables, so this one is made without any.
+ */
 export const forbidSaving = (): void => {
-  global.save = refuseToSave;
+  if (Object.prototype.hasOwnProperty.call(global, "save")) return;
+  global.save = new Function('print("save() is off under the agent")') as () => void;
 };

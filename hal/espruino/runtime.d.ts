@@ -33,15 +33,22 @@ interface EspruinoModules {
   Wifi: {
     connect(ssid: string, options: { password?: string }, done?: (error: string | null) => void): void;
     getHostByName(name: string, done: (address: string | null) => void): void;
-    disconnect(): void;
+    disconnect(done?: () => void): void;
+    scan(done: (found: (Record<"ssid" | "authMode" | "mac" | "channel", string> & { rssi: number })[]) => void): void;
+    ping(address: string, onEcho?: (echo: import("../hal.js").Echo) => void): void;
     startAP(ssid: string, options: { authMode?: string; password?: string }): void;
     stopAP(done?: () => void): void;
     getAPDetails(): { authMode: string; ssid: string; password?: string };
     getDetails(): { ssid: string; password?: string };
-    getStatus(): { station: string; mode: string };
-    getIP(): { ip: string };
+    getStatus(): { station: string; mode: string } & Partial<Record<"ssid" | "bssid" | "channel", string | number>>;
+    getIP(): { ip: string; netmask: string; gw: string };
+    getAPIP(): { ip: string; mac: string };
     on(event: "connected" | "disconnected", listener: (details: Departure) => void): void;
-    removeListener(event: "connected" | "disconnected", listener: (details: Departure) => void): void;
+    prependListener(event: string, listener: (details: Departure) => void): void;
+    removeListener(event: string, listener: (details: Departure) => void): void;
+    "#onassociated"?: unknown[];
+    "#onconnected"?: unknown[];
+    "#ondisconnected"?: unknown[];
   };
   TelnetServer: { setOptions(options: { mode: "on" | "off" }): void };
   WIZnet: { connect(spi?: SPI, chipSelect?: Pin): { setIP(): boolean } };
@@ -76,7 +83,8 @@ declare namespace E {
   function getAddressOf(value: unknown, flat: boolean): number;
   function reboot(): void;
   function getConsole(): string | null;
-  function setConsole(device: string, options: { force: boolean }): void;
+  function setConsole(device: string | null, options?: { force: boolean }): void;
+  function stopEventPropagation(): void;
   function toString(data: unknown): string;
   function enableWatchdog(seconds: number, automatic: boolean): void;
 }

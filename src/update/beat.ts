@@ -3,7 +3,7 @@
 // That time is counted from the timer, and not read from the clock, which an application may set at any moment. The timer
 // is a chain of time-outs, since an interval would catch up with a step of the clock. It has a spare, for when an event
 // runs out of memory and is abandoned.
-import { clearTimer, later, now, protectTimers } from "#system";
+import { clearTimer, later, now, takeClearCalls } from "#system";
 
 // In seconds.
 const SPARE_DELAY = 1;
@@ -86,7 +86,15 @@ export const revive = (): void => {
   if (Math.abs(now() - firesAt) > 1000 * LATE) replaceTimers();
 };
 
-const isOurs = (id: number): boolean => id !== undefined && (id === timer || id === spare);
+/** Espruino looks only at the first argument, and without any clears all timers. */
+const onClear = (clear: (id?: number) => void, ids: ArrayLike<number>): void => {
+  if (!ids.length) {
+    clear();
+    replaceTimers();
+  } else if (!ids[0] || (+ids[0] !== timer && +ids[0] !== spare)) {
+    clear(ids[0]);
+  }
+};
 
-/** From now on the beat outlives the application's `clearInterval()`. */
-export const protectBeat = (): void => protectTimers(isOurs, replaceTimers);
+/** From now on the beat outlives the application's `clearInterval()`, and its clearing of ids that are no longer its own. */
+export const protectBeat = (): void => takeClearCalls(onClear);

@@ -62,6 +62,10 @@ export interface Updater {
   status(): Status;
 }
 
+/** In bytes. Espruino cuts anything longer without a word. */
+export const MAX_SSID = 31;
+export const MAX_PASSWORD = 63;
+
 export interface AgentOptions {
   /** Without it or `networks`, the network is the application's job. */
   ssid?: string;

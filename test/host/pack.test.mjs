@@ -59,12 +59,20 @@ test.each([
   ["calls reset(true)", "reset(true);"],
   ["calls eraseAll", 'require("Storage").eraseAll();'],
   ["2,147 at most", "const HOUR = 3600; ESP32.deepSleep(HOUR * 1e6);"],
+  ["never check()", "ESP32.deepSleep(60e6);"],
+  ["its ssid has 32 bytes", `var spare = { ssid: "${"é".repeat(16)}" };`],
+  ["its password has 64 bytes", `var spare = { "ssid": "a", password: "${"p".repeat(64)}" };`],
+  ["its password has no quotes", 'var spare = { ssid: "a", password: 48151623 };'],
   ["slots of 65536", `// ${"x".repeat(65536)}`],
 ])("it warns with %s", async (message, code) => {
   expect(await warningsOf(`${START}\n${code}`)).toEqual([expect.stringContaining(message)]);
 });
 
 test("it warns of a release that nothing confirms, and of nothing in a sound one", async () => {
+  const longest = `var spare = { ssid: "${"\\xe9".repeat(31)}", password: "${"p".repeat(63)}" }, pin = { password: 1234 };`;
+  expect(await warningsOf(`${longest} require("TFTPAgent").start().check().then(() => ESP32.deepSleep(1e6));`)).toEqual(
+    [],
+  );
   expect(await warningsOf("var a;")).toEqual([expect.stringContaining("confirm()")]);
   expect(await warningsOf(`${START} require("Wifi"); require("MQTT");`, { external: ["MQTT"] })).toEqual([]);
 });

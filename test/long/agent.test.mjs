@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { pack } from "../../src/host/release/index.ts";
 import { BOARDS, useServer } from "../support/boards.mjs";
 import { sickly, START, startWith } from "../support/field.mjs";
-import { FIRST_MODULES, SECOND_MODULES } from "../support/released.mjs";
+import { FIRST_MODULES, SECOND_MODULES, THIRD_MODULES } from "../support/released.mjs";
 import { createInterpreter } from "../support/interpreter.mjs";
 import { KEY, packageOf } from "../support/packages.mjs";
 import { UPDATE, updatingFrom } from "../support/updating.mjs";
@@ -56,16 +56,20 @@ describe.skipIf(!BOARDS[1].isPresent)("on the real interpreter", () => {
     await install(board, 2, packageOf(START, 2));
   });
 
-  test("a board of the second release, whose agent has kept options, takes releases that carry the new one", async ({
-    onTestFinished,
-  }) => {
-    const board = await createInterpreter(SECOND_MODULES);
-    onTestFinished(board.remove);
-    await board.store({ ...settings(), ".bootcde": startWith("{ pollSeconds: 2 }") });
-    for (const version of [1, 2]) {
-      await install(board, version, await pack({ source: START, version, key: KEY, withModules: true }));
-    }
-  });
+  test.for([
+    ["second", SECOND_MODULES],
+    ["third", THIRD_MODULES],
+  ])(
+    "a board of the %s release, whose agent has kept options, takes releases that carry the new one",
+    async ([, modules], { onTestFinished }) => {
+      const board = await createInterpreter(modules);
+      onTestFinished(board.remove);
+      await board.store({ ...settings(), ".bootcde": startWith("{ pollSeconds: 2 }") });
+      for (const version of [1, 2]) {
+        await install(board, version, await pack({ source: START, version, key: KEY, withModules: true }));
+      }
+    },
+  );
 
   test("a board of the first release takes a release that carries the agent, and then another", async ({
     onTestFinished,

@@ -2,10 +2,10 @@
 import fs from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { createWorkshop, HAS_CABLE, keeping, PATIENCE } from "../support/cable.mjs";
+import { createWorkshop, HAS_CABLE, keeping, PATIENCE, startPeers } from "../support/cable.mjs";
 import { bindUdp, LISTEN } from "../support/common.mjs";
 import { START } from "../support/field.mjs";
-import { BOARD_VIEW } from "../support/port.mjs";
+import { BOARD_VIEW, WIFI } from "../support/port.mjs";
 
 const RESET = /rst:0x/;
 /** The file of an ESP32 image to update to. */
@@ -103,6 +103,64 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
     expect(await board.see(/confirmed version 3/)).not.toMatch(/to install|safe mode|no update/);
   });
 
+  test("loses one block, and not the firmware's twelve, at each try to join a network that is away", async () => {
+    const { here, upload } = await createWorkshop();
+    const source = `require("Wifi").on("disconnected", function () { print("heard"); });
+      require("TFTPAgent").start({ ssid: "not within reach", pollSeconds: 10000 });`;
+    fs.writeFileSync(here.at("app.js"), source);
+    const board = await upload(["app.pkg"], "--app", "app.js");
+    await board.see(/no update: cannot join/);
+    // The least of several readings, since one may fall into a try.
+    const usageAfter = async (seconds) => {
+      board.send(
+        `setTimeout(function () { var n = 0, least = 1e4, id = setInterval(function () {
+        least = Math.min(least, process.memory().usage); if (++n == 15) { clearInterval(id); print("uses", least); } }, 1000); }, ${seconds}000);`.replaceAll(
+          "\n",
+          "",
+        ),
+      );
+      const output = await board.see(/uses \d+\s/);
+      expect(output).not.toMatch(/heard|rst:0x/);
+      return Number(/uses (\d+)/.exec(output)[1]);
+    };
+    const before = await usageAfter(60);
+    const lost = (await usageAfter(600)) - before;
+    console.log(`ten minutes without Wi-Fi cost ${lost} blocks`);
+    // It tries at most three times a minute, and makes a few checks besides.
+    expect(lost).toBeLessThan(40);
+  });
+
+  test("that joins by its own callback, and serves pages from there, keeps a connection while the server is away", async () => {
+    const { here, relay, publish, upload } = await createWorkshop();
+    const { host, echoPort } = await startPeers();
+    const source = `var wifi = require("Wifi"), http = require("http"), socket;
+      function visit() {
+        http.get("http://" + wifi.getIP().ip + "/", function (response) { response.on("data", function (page) { socket.write(page); }); });
+      }
+      wifi.on("disconnected", function () { print("link lost"); });
+      wifi.connect(${JSON.stringify(WIFI.ssid)}, ${JSON.stringify({ password: WIFI.password })}, function () {
+        http.createServer(function (request, response) { response.writeHead(200); response.end("a page"); }).listen(80);
+        socket = require("net").connect({ host: "${host}", port: ${echoPort} }, visit);
+        socket.on("data", function (data) { print("echo of", data); });
+        socket.on("close", function () { print("connection lost"); });
+      });
+      ${START}`;
+    fs.writeFileSync(here.at("app.js"), source);
+    await publish("app.pkg", "app.js", 1);
+    const board = await upload(["app.pkg"], "--app", "app.js");
+    await board.see(/echo of a page[^]*restarting for version 1[^]*echo of a page[^]*confirmed version 1/);
+
+    relay.cut(Infinity);
+    await board.see(/no update: .*timed out/);
+    board.send("setTimeout(visit, 900000);");
+    const outage = await board.see(/echo of a page|lost|rst:0x/);
+    expect([/timed out/.test(outage), /lost|rst:0x/.test(outage)], outage).toEqual([true, false]);
+
+    await publish("app.pkg", "app.js", 2);
+    relay.cut(0);
+    await board.see(/restarting for version 2[^]*echo of a page[^]*confirmed version 2/);
+  });
+
   test.skipIf(process.getuid?.() !== 0)(
     "with SNTP, an open access point and its own watchdog is left alone through an outage, and asked before a restart",
     async () => {
@@ -123,11 +181,11 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
         "[new Date().getFullYear() > 2020, Wifi.getStatus().mode, Wifi.getAPDetails().ssid, Wifi.getStatus().station]";
       expect(await board.value(facts)).toEqual([true, "APSTA", "Lamp", "connected"]);
 
-      // Long enough for the agent to doubt the link, and to join anew.
-      board.send('Wifi.on("connected", function () { print("joined" + " anew"); });');
+      // Long enough for the agent to doubt the link.
+      board.send('Wifi.on("disconnected", function () { print("link" + " lost"); });');
       relay.cut(Infinity);
-      const outage = await board.see(/joined anew[^]*timed out/);
-      expect([RESET.test(outage), outage.match(/joined anew/g).length]).toEqual([false, 1]);
+      board.send('setTimeout(print, 900000, "time" + " is up");');
+      expect(await board.see(/timed out[^]*time is up/)).not.toMatch(/rst:0x|link lost/);
       expect(await board.value(facts)).toEqual([true, "APSTA", "Lamp", "connected"]);
 
       await publish("app.pkg", "app.js", 2);

@@ -115,6 +115,14 @@ describe.skipIf(!ESPRUINO || !MAY_SET_PRIORITY)("a board", () => {
     expect(board.flash().includes("5".repeat(64))).toBe(false);
   });
 
+  test("gets a boot file for an application that uses Wi-Fi beside the agent, under a free name", async () => {
+    const board = await connect('S.write(".boot0", "var own;")');
+    const bootFiles = async () => Object.keys(await board.files()).filter((name) => name.startsWith(".boot"));
+    await board.send(["--key-file", "key", "--app", "a.js"], { "a.js": 'var names = ["Wifi", "TFTPAgent"];' });
+    expect(await bootFiles()).toEqual([".boot0", ".boot1", ".bootcde"]);
+    expect((await board.run('done(Modules.getCached().includes("TFTPCore"))')).value).toBe(true);
+  });
+
   test("gets a list of files and a content key", async () => {
     const board = await connect();
     const more = ["--url", `tftp://${LOOPBACK}:6969/{serial}/app.pkg`, "--content-key-file", "content"];

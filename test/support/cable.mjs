@@ -1,9 +1,12 @@
 // The ESP32 in ESPRUINO_PORT as its owner has it: a folder, the command line, tftpd-hpa, and a cable to watch through.
+import { once } from "node:events";
 import fs from "node:fs";
+import http from "node:http";
+import net from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished } from "vitest";
 import { openConsole } from "../../src/host/upload/console.ts";
-import { cli, makeDirectory } from "./common.mjs";
+import { cli, LISTEN, makeDirectory } from "./common.mjs";
 import { BOARD_VIEW, WIFI } from "./port.mjs";
 import { startRelay } from "./relay.mjs";
 import { startServer } from "./servers.mjs";
@@ -17,6 +20,22 @@ export const HAS_CABLE = Boolean(PORT && WIFI.ssid && TOOLS["tftpd-hpa"]);
 export const keeping = (blocks) =>
   `var kept = [], upTo = process.memory().usage + ${blocks};
   while (process.memory().usage < upTo) kept.push({ a: "some text", b: [1.5, 2.5], c: "more text" });`;
+
+/** What a program talks to: a TCP server that echoes, and a web server. */
+export const startPeers = async () => {
+  const sockets = new Set();
+  const echo = net.createServer((socket) => socket.pipe(socket));
+  const web = http.createServer((_request, response) => response.end("ok"));
+  for (const server of [echo, web]) {
+    server.on("connection", (socket) => sockets.add(socket.on("error", () => {})));
+    await once(server.listen(0, LISTEN), "listening");
+  }
+  onTestFinished(() => {
+    for (const socket of sockets) socket.destroy();
+    for (const server of [echo, web]) server.close();
+  });
+  return { host: BOARD_VIEW.address, echoPort: echo.address().port, httpPort: web.address().port };
+};
 
 export const createWorkshop = async () => {
   const here = makeDirectory();

@@ -13,6 +13,11 @@ const { ESPRUINO_WIFI, ESPRUINO_WIFI_PASSWORD = "", ESPRUINO_HOST = LISTEN, ESPR
 /** How the board reaches this computer's test servers. */
 export const BOARD_VIEW = { address: ESPRUINO_HOST, name: ESPRUINO_HOSTNAME };
 export const WIFI = { ssid: ESPRUINO_WIFI, password: ESPRUINO_WIFI_PASSWORD };
+/** A second network, which also leads to this computer. */
+export const OTHER_WIFI = {
+  ssid: process.env.ESPRUINO_OTHER_WIFI,
+  password: process.env.ESPRUINO_OTHER_WIFI_PASSWORD ?? "",
+};
 
 const joining = (code) =>
   `require("Wifi").connect(${JSON.stringify(WIFI.ssid)}, ${JSON.stringify({ password: WIFI.password })},

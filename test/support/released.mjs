@@ -16,6 +16,7 @@ const modulesOf = (format) =>
 
 export const FIRST_MODULES = modulesOf(1);
 export const SECOND_MODULES = modulesOf(2);
+export const THIRD_MODULES = modulesOf(3);
 export const FIRST_EXAMPLE = String(fixture(1, "example"));
 
 /** An application that only starts the agent, as the second release's `pack --with-modules` made it. */

@@ -1,5 +1,6 @@
 // The agent on a simulated ESP32: its settings, its doors, the network, and trials.
 import { describe, expect, test } from "vitest";
+import { refusal } from "../../src/host/server/refusal.ts";
 import { createField, HOUR, MINUTE, START, startWith } from "../support/field.mjs";
 import { FIRST_EXAMPLE } from "../support/released.mjs";
 
@@ -7,7 +8,10 @@ describe("doors", () => {
   test("a stock board has three open, and the agent closes them before it joins", async () => {
     expect(createField({ app: "1;" }).chip.openDoors()).toEqual(["telnet", "bluetooth", "access point"]);
     const field = createField();
-    expect([field.chip.openDoors(), field.evaluate('require("Wifi").getStatus().station')]).toEqual([[], "off"]);
+    expect([field.chip.openDoors(), field.evaluate('require("Wifi").getStatus().station')]).toEqual([
+      [],
+      "Unknown reason",
+    ]);
     await field.install(1);
     expect(field.chip.openDoors()).toEqual([]);
   });
@@ -15,6 +19,26 @@ describe("doors", () => {
   test("`console: true` leaves the consoles, but not the access point", () => {
     expect(createField({ app: startWith("{ console: true }") }).chip.openDoors()).toEqual(["telnet", "bluetooth"]);
   });
+
+  test.each([
+    ["ahead of start", `E.setConsole(null); ${START}`, 0],
+    ["after start", `${START} E.setConsole(null);`, 1],
+    ["later", `${START} setTimeout(function () { E.setConsole(null); }, 100000);`, 121],
+  ])("a console that the application takes away %s stays away, and closed", async (_moment, app, seconds) => {
+    const field = createField({ app });
+    await field.run(seconds);
+    expect([field.chip.openDoors(), field.evaluate("E.getConsole()"), field.count("Uncaught")]).toEqual([[], null, 0]);
+  });
+
+  test.each(["ESP-32", "ESP_32", "ESP_ABCDEF", "ESP-C40A25"])(
+    "the application's open access point %s stays",
+    async (name) => {
+      const field = createField();
+      await field.install(1, `${START} require("Wifi").startAP("${name}");`);
+      await field.run(HOUR);
+      expect(field.chip.openDoors()).toEqual(["access point"]);
+    },
+  );
 
   test.each([
     ["no host", { settings: { host: "" } }, "give host and file"],
@@ -48,11 +72,13 @@ describe("the next release arrives within an hour", () => {
     await field.install(2);
   });
 
-  test("after Wifi.connect has not called back three times", async () => {
+  test("after the radio has not answered some joins", async () => {
     const field = createField();
     await field.install(1);
-    field.evaluate(`var Wifi = require("Wifi"), connect = Wifi.connect, left = 3;
-      Wifi.connect = function (a, b, c) { if (left-- <= 0) connect(a, b, c); }; Wifi.disconnect();`);
+    field.chip.isMute = true;
+    field.evaluate('require("Wifi").disconnect()');
+    await field.run(2 * MINUTE);
+    field.chip.isMute = false;
     await field.install(2);
   });
 
@@ -72,7 +98,7 @@ describe("the next release arrives within an hour", () => {
   test("without `ssid`, once the application has joined", async () => {
     const field = createField({ settings: { ssid: undefined } });
     await field.run(HOUR);
-    expect(field.evaluate('require("Wifi").getStatus().station')).toBe("off");
+    expect(field.evaluate('require("Wifi").getStatus().station')).toBe("Unknown reason");
     const joining = 'require("Wifi").connect("own", {});';
     field.evaluate(joining);
     await field.install(1, joining + START);
@@ -214,4 +240,24 @@ test("reports that never get through harm nothing", async () => {
   await field.install(1);
   await field.install(2);
   expect([field.status().error, field.count("no update")]).toEqual([null, 0]);
+});
+
+test("a server that takes no report is named on the console, once", async () => {
+  const field = createField({ settings: { report: true } });
+  field.files.set = (name, bytes) => {
+    if (name.startsWith("reports/")) throw refusal(1, "File not found");
+    return Map.prototype.set.call(field.files, name, bytes);
+  };
+  await field.run(5 * HOUR);
+  expect(field.output.filter((line) => line.startsWith("no report"))).toEqual([
+    'no report: "reports/simulated-1.json" at 192.0.2.10:69: remote error 1 "File not found"',
+  ]);
+});
+
+test("a release that sleeps soon after each wake, and never asks for a check, is confirmed and replaced", async () => {
+  const code = `${START} require("Wifi").on("connected", function () { setTimeout(ESP32.deepSleep, 2000, 300e6); });`;
+  const field = createField();
+  await field.install(1, code);
+  await field.install(2, code);
+  expect(field.count("safe mode")).toBe(0);
 });

@@ -5,7 +5,7 @@ import { carry } from "../../src/host/release/carry.ts";
 import { pack } from "../../src/host/release/pack.ts";
 import { createField, HOUR, START } from "../support/field.mjs";
 import { KEY } from "../support/packages.mjs";
-import { FIRST_EXAMPLE, FIRST_MODULES, SECOND_CARRIER, SECOND_MODULES } from "../support/released.mjs";
+import { FIRST_EXAMPLE, FIRST_MODULES, SECOND_CARRIER, SECOND_MODULES, THIRD_MODULES } from "../support/released.mjs";
 
 const MODULES = readCarriedModules();
 const settings = { slotSize: 65536 };
@@ -13,6 +13,7 @@ const BOARDS = [
   ["this release", { settings }],
   ["the first release", { builtModules: FIRST_MODULES, app: FIRST_EXAMPLE }],
   ["the second release", { builtModules: SECOND_MODULES, settings }],
+  ["the third release", { builtModules: THIRD_MODULES, settings }],
 ];
 
 const carrying = (changes, code = START) => {

@@ -1,8 +1,10 @@
 // Package format 3 on a board. test/long/key-pairs.test.mjs has its sweeps.
 import { expect, test } from "vitest";
 import { pack } from "../../src/host/release/index.ts";
+import { createEsp32 } from "../support/esp32.mjs";
+import { esp32Image } from "../support/esp32-image.mjs";
 import { createField, HOUR, sickly, START, startWith } from "../support/field.mjs";
-import { application, CONTENT_KEY, KEY, keyPair, packageOf } from "../support/packages.mjs";
+import { application, CONTENT_KEY, flipped, KEY, keyPair, packageOf } from "../support/packages.mjs";
 import { createRig } from "../support/rig.mjs";
 
 const OTHER_KEY = "5".repeat(64);
@@ -66,3 +68,25 @@ test("tryRelease finds a release that names the wrong content key", async () => 
 test("a shared key's package cannot be encrypted", async () => {
   await expect(pack({ source: START, version: 1, key: KEY, contentKey: CONTENT_KEY })).rejects.toThrow("key pair");
 });
+
+test.each([0, 1])(
+  "on firmware %i, the work between two datagrams does not depend on what changed contents decrypt to",
+  async (old) => {
+    const bytes = packageOf(esp32Image({ lengths: [3000, 8, 3000, 8] }), 2, { key: secret, contentKey: CONTENT_KEY });
+    const contentsAt = 160 + 7856;
+    /** The statements that the board runs ahead of each datagram, and after the last. */
+    const workFor = async (at) => {
+      const esp32 = createEsp32();
+      if (old) await esp32.updateTo(old);
+      const work = [0];
+      esp32.board.isOutOfMemory = () => void work[work.length - 1]++;
+      esp32.network.intercept = () => void work.push(0);
+      const { message } = await esp32.fetch(flipped(bytes, contentsAt + at), { key: pub, contentKey: CONTENT_KEY });
+      expect(message).toContain("digest");
+      return [...work];
+    };
+    // The magic, the first segment's length, and data that nothing reads.
+    const [first, ...others] = [await workFor(0), await workFor(28), await workFor(2000)];
+    expect(others).toEqual([first, first]);
+  },
+);

@@ -8,12 +8,12 @@ describe.each([
   ["the server", "setServer"],
   ["the access point", "setWifi"],
 ])("without %s", (_name, setUp) => {
-  test("a day brings no restart, and few tries at joining anew", async () => {
+  test("a day brings no restart, and no link is left", async () => {
     const field = createField();
     await field.install(1);
     field[setUp](false);
     await field.run(DAY);
-    expect([field.stops, field.drops() <= 5], `${field.drops()}`).toEqual([["reboot"], true]);
+    expect([field.stops, field.drops()]).toEqual([["reboot"], 0]);
     field[setUp](true);
     await field.install(2);
   });
@@ -63,9 +63,29 @@ test("a wake without an access point takes a few seconds", async () => {
 test("a radio that never answers restarts nothing", async () => {
   const field = createField();
   await field.install(1);
-  field.evaluate('require("Wifi").connect = function () {}; require("Wifi").disconnect();');
+  field.chip.isMute = true;
+  field.evaluate('require("Wifi").disconnect()');
   await field.run(DAY);
   expect([field.stops, field.status().error]).toEqual([["reboot"], "cannot join Wi-Fi: no answer"]);
+});
+
+test("a link that dies in the course of a long outage of the server is joined anew within an hour", async () => {
+  const field = createField();
+  await field.install(1);
+  field.setServer(false);
+  await field.run(5 * HOUR);
+  field.network.intercept = () => field.drops() === 0;
+  await field.install(2);
+  expect(field.drops()).toBe(1);
+});
+
+test("behind a gateway that answers no ping, a day without the server costs the link four times", async () => {
+  const field = createField();
+  await field.install(1);
+  field.chip.answersPing = () => false;
+  field.setServer(false);
+  await field.run(DAY);
+  expect(field.drops()).toBe(4);
 });
 
 test("a link that has died while the radio believes itself joined is joined anew within an hour", async () => {
@@ -86,7 +106,8 @@ test.each([
   const before = state();
   await field.run(HOUR);
   expect([state(), field.chip.openDoors()]).toEqual([before, doors]);
-  field.setServer(false);
+  field.chip.isDeafBesideAccessPoint = true;
+  field.network.intercept = () => field.drops() === 0;
   await field.runUntil(() => field.drops() > 0);
   await field.run(MINUTE);
   expect([state(), field.chip.openDoors()]).toEqual([before, doors]);

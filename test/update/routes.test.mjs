@@ -121,6 +121,45 @@ describe("networks", () => {
     await field.install(2);
   });
 
+  test("are changed when only the server is missing from one, whose gateway answers", async () => {
+    const field = await createRoaming();
+    field.network.intercept = ({ to }) => to.port === 69 && field.chip.network() === "Home";
+    await field.install(2);
+  });
+
+  test.each([5, 75, 300, 1500])(
+    "lead back from a spare without the server within an hour, after %i minutes",
+    async (minutes) => {
+      const field = await createRoaming();
+      field.network.intercept = ({ to }) => to.port === 69 && field.chip.network() === "Spare";
+      field.setNetworks([SPARE]);
+      await field.run(minutes * MINUTE);
+      field.setNetworks([HOME, SPARE]);
+      await field.install(2);
+    },
+  );
+
+  test("are left alone while the server is away, if the other is the same with another password", async () => {
+    const field = createField({ settings: { ...HOME, networks: [{ ...HOME, password: "new password" }] } });
+    await field.install(1);
+    field.setServer(false);
+    await field.run(DAY);
+    expect(field.drops()).toBe(0);
+  });
+
+  test.each([
+    { networks: [{ ssid: "N".repeat(32) }] },
+    { networks: [SPARE, { ssid: "Spare", password: "p".repeat(64) }] },
+    { networks: [{ ssid: "Spare", password: 48151623 }] },
+    { networks: [{ SSID: "Spare" }] },
+    { networks: [HOME], ssid: "N".repeat(32) },
+  ])("that can never be joined, as in %j, fail the trial with the cause", async (options) => {
+    const field = await createRoaming();
+    field.release(2, startWith(JSON.stringify(options)));
+    await field.runUntil(() => field.status().failed && field.isOn(1)());
+    expect(field.status().error).toContain("invalid network: give an ssid of 1 to 31 bytes");
+  });
+
   test("carry a board through a change of the router's password", async () => {
     const field = createField({ settings: HOME });
     const changed = { ...HOME, password: "new password" };

@@ -1,5 +1,6 @@
 // `upload`: puts the modules, an application and its settings on a board.
 import { isSharedKey } from "../../update/package/key.js";
+import { MAX_PASSWORD, MAX_SSID } from "../../update/types.js";
 import { InputError, LIMITS, messageOf, readBytes } from "../input.js";
 import { packagePath, readBoardModules } from "../paths.js";
 import { buildApplication } from "../release/application.js";
@@ -17,10 +18,6 @@ const WIFI_EXAMPLES = ["esp32", "battery", "esp8266"];
 const EXAMPLES = [...WIFI_EXAMPLES, "wiznet"];
 /** All that a board without a key gets: small ones have no room for modules that they will not use. */
 const CLIENT_MODULES = ["TFTP", "TFTPStore"];
-
-/** In bytes. Espruino cuts anything longer without a word. */
-const MAX_SSID = 31;
-const MAX_PASSWORD = 63;
 
 const serverOf = (urls: string[]): { host: string; port: number; file: string | string[] } => {
   const [first, ...others] = urls.map((url) => {

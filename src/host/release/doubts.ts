@@ -1,8 +1,9 @@
 // What is legal in an application, and likely to be a mistake.
-import { type Expression, type SpreadElement } from "acorn";
+import { type Expression, type ObjectExpression, type SpreadElement } from "acorn";
 import { simple } from "acorn-walk";
 import { isPublicKey, PUBLIC_PREFIX } from "../../update/package/key.js";
 import { DEFAULT_SLOT_SIZE } from "../../update/slots/layout.js";
+import { MAX_PASSWORD, MAX_SSID } from "../../update/types.js";
 import { InputError } from "../input.js";
 import { readProgram } from "./dialect/index.js";
 import { boardKeyOf, isSecretKey, SECRET_PREFIX } from "./keys.js";
@@ -27,11 +28,32 @@ interface Findings {
   keys: string[];
   contentKeys: string[];
   longestSleep: number;
+  /** The methods that it calls. */
+  methods: Set<string>;
+  /** What is wrong with the first Wi-Fi network that can never be joined. */
+  networkFault?: string;
 }
+
+const nameOf = (key: Expression): unknown =>
+  key.type === "Identifier" ? key.name : key.type === "Literal" && key.value;
+
+const faultOfNetwork = ({ properties }: ObjectExpression): string | undefined => {
+  const fields = properties.filter((field) => field.type === "Property");
+  if (!fields.some(({ key }) => nameOf(key) === "ssid")) return;
+  for (const { key, value } of fields) {
+    const name = nameOf(key);
+    const most = name === "ssid" ? MAX_SSID : name === "password" && MAX_PASSWORD;
+    if (!most || value.type !== "Literal") continue;
+    if (typeof value.value === "number") return `its ${name} has no quotes`;
+    // An escape is one byte on a board, and any other character is its UTF-8.
+    const length = Buffer.byteLength(value.raw!.slice(1, -1).replace(/\\(x..|u....|.)/g, "?"));
+    if (length > most) return `its ${name} has ${length} bytes, and Espruino cuts it to ${most}`;
+  }
+};
 
 const examine = (text: string): Findings => {
   const { program } = readProgram(text);
-  const findings: Findings = { keys: [], contentKeys: [], longestSleep: 0 };
+  const findings: Findings = { keys: [], contentKeys: [], longestSleep: 0, methods: new Set() };
   const constants = new Map<string, number>();
   const sleeps: (Expression | SpreadElement)[] = [];
   const numberOf = (node?: Expression | SpreadElement | null): number => {
@@ -53,14 +75,15 @@ const examine = (text: string): Findings => {
       Literal: ({ value }) => noteText(value),
       TemplateLiteral: ({ quasis }) => noteText(quasis[0].value.cooked),
       Property({ key, value }) {
-        const name = key.type === "Identifier" ? key.name : key.type === "Literal" && key.value;
-        if (name === "contentKey" && value.type === "Literal")
+        if (nameOf(key) === "contentKey" && value.type === "Literal")
           findings.contentKeys.push(String(value.value).toLowerCase());
       },
+      ObjectExpression: (node) => (findings.networkFault ??= faultOfNetwork(node)),
       VariableDeclarator: ({ id, init }) => id.type === "Identifier" && constants.set(id.name, numberOf(init)),
       CallExpression({ callee, arguments: args }) {
         const method =
           callee.type === "MemberExpression" && callee.property.type === "Identifier" && callee.property.name;
+        if (method) findings.methods.add(method);
         if (method === "deepSleep") sleeps.push(args[0]);
       },
     });
@@ -115,6 +138,12 @@ export const doubtsAbout = (text: string, size: number, keys: Keys, name: string
       "calls eraseAll, which erases the loader and every release; the board then needs a cable",
     findings.longestSleep > LONGEST_SLEEP &&
       `calls deepSleep for ${Math.round(findings.longestSleep / 1e6)} seconds, and an ESP32 sleeps for 2,147 at most`,
+    text.includes("TFTPAgent") &&
+      findings.longestSleep <= LONGEST_SLEEP &&
+      findings.methods.has("deepSleep") &&
+      !findings.methods.has("check") &&
+      "calls deepSleep and never check(), so a short wake may end before the agent has polled; sleep in start().check().then(...)",
+    findings.networkFault && `names a Wi-Fi network that can never be joined: ${findings.networkFault}`,
     size > DEFAULT_SLOT_SIZE
       ? `has ${size} bytes, and boards with slots of ${DEFAULT_SLOT_SIZE} will refuse it`
       : size + reserve > DEFAULT_SLOT_SIZE &&

@@ -1,7 +1,7 @@
 // Sets a board up by cable, whatever it is doing. Nothing on it changes until it is known to be fit.
 import { crc32 } from "../../../hal/node/crc32.js";
 import { STORAGE_OVERHEAD } from "../../store/capacity.js";
-import { BOOT_FILE, spareCode, spareFiles } from "../../update/slots/boot-files.js";
+import { BOOT_FILE, firstBootCode, spareCode, spareFiles } from "../../update/slots/boot-files.js";
 import { slotOffset, SLOTS_FILE } from "../../update/slots/layout.js";
 import type { AgentOptions } from "../../update/types.js";
 import { messageOf } from "../input.js";
@@ -54,6 +54,21 @@ const rankOf = (version: string): number => {
 const sizeOf = (files: Files, overhead: number): number =>
   Object.values(files).reduce((sum, bytes) => sum + bytes.length + overhead, 0);
 
+/** An expression for those of the numbered boot files that hold this project's code. `S` is Storage. */
+const OWN_BOOT_FILES = `${JSON.stringify(spareFiles())}.filter(function(f){return [${[spareCode(), firstBootCode()].map((code) => crc32(Buffer.from(code)))}].includes(E.CRC32(S.read(f)||""))})`;
+
+/**
+ * The boot file that an application with both the agent and Wi-Fi needs, under a name that is not `taken`.
+ * @internal
+ */
+export const firstBootFile = (application: Buffer, taken: string[]): Files => {
+  const name = spareFiles()
+    .reverse()
+    .find((file) => !taken.includes(file));
+  const isNeeded = application.includes("TFTPAgent") && application.includes("Wifi");
+  return name && isNeeded ? { [name]: Buffer.from(firstBootCode()) } : {};
+};
+
 /** Throws if the board is not fit for them. */
 const filesFor = async (board: BoardConsole, { modules, settings, application }: Upload): Promise<Files> => {
   const facts = (await board.wake("{board:process.env.BOARD,version:process.env.VERSION}", WAKE_TIME)) as Facts;
@@ -66,9 +81,12 @@ const filesFor = async (board: BoardConsole, { modules, settings, application }:
   const replaced = `${JSON.stringify([...STALE_FILES, "settings.json"])}.concat(${others})`;
   const free = `(function(S,s){return ${replaced}.reduce(function(n,f){return n+(S.read(f)||"").length},s.freeBytes+s.trashBytes)})`;
   const room = (await board.wake(`${free}(require("Storage"),require("Storage").getStats())`, WAKE_TIME)) as number;
+  const foreign = `(function(S){var o=${OWN_BOOT_FILES};return S.list(/^\\.boot/).filter(function(f){return!o.includes(f)})})`;
+  const taken = (await board.wake(`${foreign}(require("Storage"))`, WAKE_TIME)) as string[];
   const filesWith = (slotSize?: number): Files => ({
     ...modules,
     "settings.json": Buffer.from(JSON.stringify({ ...settings, slotSize })),
+    ...firstBootFile(application, taken),
     ".bootcde": application,
   });
   const needed = sizeOf(filesWith(), STORAGE_OVERHEAD);
@@ -80,8 +98,7 @@ const filesFor = async (board: BoardConsole, { modules, settings, application }:
 
 /** Leaves an idle board with nothing that runs at boot. */
 const stopApplication = async (board: BoardConsole): Promise<void> => {
-  const spares = `${JSON.stringify(spareFiles())}.filter(function(f){return E.CRC32(S.read(f)||"")==${crc32(Buffer.from(spareCode()))}})`;
-  const erase = `${spares}.concat(${JSON.stringify(STALE_FILES)}).forEach(function(f){S.erase(f)})`;
+  const erase = `${OWN_BOOT_FILES}.concat(${JSON.stringify(STALE_FILES)}).forEach(function(f){S.erase(f)})`;
   await board.wake(`(function(S){${erase};global.isStale=1;reset()})(require("Storage"))`, WAKE_TIME);
   // A watchdog outlives reset(). An ESP32's can be made to wait, and any other's is kicked.
   const calm = "(global.ESP32&&E.enableWatchdog(600,true),E.kickWatchdog&&setInterval(E.kickWatchdog,200),0)";

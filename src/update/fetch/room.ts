@@ -2,8 +2,8 @@
 // out. test/long/room.test.mjs does each kind of work with no more than its figure.
 
 /** A boot's first look loads Espruino's modules, which then stay, and notes the way to the server. */
-export const ROOM_FOR_FIRST_LOOK = 320;
-export const ROOM_FOR_LOOK = 275;
+export const ROOM_FOR_FIRST_LOOK = 300;
+export const ROOM_FOR_LOOK = 260;
 export const ROOM_FOR_FETCH = 1050;
 /** With a key pair, the verifier is in memory while the signature arrives. */
 export const ROOM_FOR_SIGNED_FETCH = 1200;

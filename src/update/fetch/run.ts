@@ -23,7 +23,7 @@ export type Step = (run: Run) => void;
 
 export interface Run {
   options: FetchOptions;
-  forAgent?: 1;
+  forAgent?: Job["forAgent"];
   onEnd(error?: TftpError, result?: FetchResult): void;
   // The steps set these.
   job?: Job;

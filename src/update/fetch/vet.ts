@@ -7,15 +7,11 @@ import { keyIdOf } from "../package/cipher.js";
 import { APPLICATION, EBADMSG, ENCRYPTED_FORMAT, FIRMWARE, HEADER_SIZE } from "../package/header.js";
 import { isForKey, isSigned, KEY_ID_SIZE, readHeader } from "../package/header.js";
 import type { Installer, Job } from "../package/job.js";
-import { isPublicKey, isSharedKey } from "../package/key.js";
+import { isKey, isPublicKey, isSharedKey, KEY_FAULT } from "../package/key.js";
 import { device } from "../slots/core.js";
 import { runningImage } from "../slots/device.js";
 import type { Credentials, FetchResult } from "../types.js";
 import { applicationInstaller } from "./application.js";
-
-export const KEY_FAULT = "key: give the line of a .pub file, or a shared key of 64 hex digits";
-
-export const isKey = (key: unknown): boolean => isPublicKey(key) || isSharedKey(key);
 
 export const demandReady = (options: Credentials): void => {
   demand(options && isKey(options.key), KEY_FAULT);

@@ -45,21 +45,20 @@ const judge: Installer["judge"] = (job) => {
   if (!isSigned(job.header)) demandImageHeader(job.start.substr(HEADER_SIZE), runningChipId(table));
 };
 
-/** Takes the package's contents, and throws at the last unless they are its image. */
+/**
+ * Takes the package's contents, and throws at the last unless they are genuine and begin as an image for this chip.
+ * Until the digest has vouched for them they are not read: they may have been decrypted, and both an error and the time
+ * that the reading takes would tell the network something of them.
+ */
 const createContentsChecker = (job: Job, table: Table): FlashWriter => {
-  const checkImage = createImageChecker(runningChipId(table), job.header.size, false);
   const addToDigest = createDigester(job.sha256);
-  let fault: unknown;
+  let start = "";
   return (bytes, isLast) => {
     const digest = addToDigest(bytes, isLast);
-    try {
-      if (!fault) checkImage(bytes);
-    } catch (error) {
-      // It quotes the contents, which may be secret. So it is told only of those that the digest vouches for.
-      fault = error;
-    }
-    if (isLast) demandDigest(job, digest);
-    if (isLast && fault) throw fault;
+    start += bytes.substr(0, IMAGE_HEADER_SIZE - start.length);
+    if (!isLast) return;
+    demandDigest(job, digest);
+    demandImageHeader(start, runningChipId(table));
   };
 };
 
@@ -87,7 +86,15 @@ const scan = (address: number, size: number, check: (bytes: string, isLast: bool
 const verify: Installer["verify"] = (job) => {
   const table = readTable();
   if (table.target !== table.running) {
-    return scan(table.slots[table.target].address, job.header.size, createContentsChecker(job, table));
+    const address = table.slots[table.target].address;
+    const size = job.header.size;
+    const scans = [createContentsChecker(job, table), createImageChecker(runningChipId(table), size, false)].map(
+      (check) => scan(address, size, check),
+    );
+    return () => {
+      if (!scans[0]()) scans.shift();
+      return scans.length > 0;
+    };
   }
   const factory = table.factory!;
   const checkImage = createImageChecker(runningChipId(table), factory.size, true);

@@ -11,6 +11,10 @@ export const isSharedKey = (key: unknown): boolean =>
 export const isPublicKey = (key: unknown): boolean =>
   typeof key === "string" && key.startsWith(PUBLIC_PREFIX) && isSharedKey(key.substr(PUBLIC_PREFIX.length));
 
+export const isKey = (key: unknown): boolean => isPublicKey(key) || isSharedKey(key);
+
+export const KEY_FAULT = "key: give the line of a .pub file, or a shared key of 64 hex digits";
+
 /** The 32 bytes of a key of either kind. */
 export const keyBytes = (key: string): Binary => {
   let bytes = "";

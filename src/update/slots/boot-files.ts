@@ -18,3 +18,9 @@ export const bootCode = (): string =>
 /** `ESP32.enableBLE` and its kin erase `BOOT_FILE`, and leave these. The first that is free gets `spareCode`. */
 export const spareFiles = (): string[] => [".boot3", ".boot2", ".boot1", ".boot0"];
 export const spareCode = (): string => 'if(!require("Storage").read(".bootrst"))eval(require("TFTPBoot").boot()||"")';
+
+/**
+ * In the first boot after `upload` there is no loader yet, and so no guard ahead of the application. This goes into the
+ * last of those files that is free, so that the agent sees a `Wifi.connect` that comes before its own line.
+ */
+export const firstBootCode = (): string => 'if(!require("Storage").read("TFTPSlots"))require("TFTPCore").admit()';

@@ -23,7 +23,7 @@ export const recordOffset = (label: Label, index: number): number =>
 
 /** The slots follow the two records, and the offset of a third slot is the file's size. */
 export const slotOffset = (label: Label, index: number): number =>
-  recordOffset(label, 2) + index * (label.slot + label.page);
+  LABEL_SIZE + 2 * RECORD_SIZE + 3 * label.page + index * (label.slot + label.page);
 
 /** Starts a release that carries its own modules, and so also its own guard. */
 export const CARRIER_MARK = "/*TFTP modules*/";

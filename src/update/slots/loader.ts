@@ -11,7 +11,8 @@
 //
 // What runs under the agent passes the guard first, which may run the agent in its place. After `load(file)`, Espruino
 // runs that file, and so the application is left out.
-import type { Binary } from "../../../hal/hal.js";
+import { offCrash } from "#system";
+import type { Binary, CrashListener } from "../../../hal/hal.js";
 import { type Device, type Image, isUnderAgent, type State } from "./device.js";
 import { CARRIER_MARK, slotOffset, SLOTS_FILE } from "./layout.js";
 import { save } from "./state.js";
@@ -54,18 +55,18 @@ const revert = (device: Device, reason: string): void => {
 const onCrash = (device: Device, error: unknown): void => revert(device, "threw " + error);
 
 /** The watchdog is kicked by hand, so it also ends the trial of an application that clears every timer. */
-const tick = (device: Device, secondsLeft: number): void => {
-  if (!device.onTrial) return;
+const tick = (device: Device, crashHandle: CrashListener, secondsLeft: number): void => {
+  if (!device.onTrial) return offCrash(crashHandle);
   device.board.system.kickWatchdog();
   if (secondsLeft === 0) return revert(device, "was not confirmed in time");
-  device.board.setTimeout(tick.bind(undefined, device, secondsLeft - 1), SECOND);
+  device.board.setTimeout(tick.bind(undefined, device, crashHandle, secondsLeft - 1), SECOND);
 };
 
 const superviseTrial = (device: Device): void => {
   device.onTrial = true;
   device.board.system.enableWatchdog(device.state.watchdogSeconds || DEFAULT_WATCHDOG_SECONDS, false);
-  device.board.onCrash(onCrash.bind(undefined, device));
-  tick(device, device.state.trialSeconds || DEFAULT_TRIAL_SECONDS);
+  const crashHandle = device.board.onCrash(onCrash.bind(undefined, device));
+  tick(device, crashHandle, device.state.trialSeconds || DEFAULT_TRIAL_SECONDS);
 };
 
 const choose = (device: Device): Binary | undefined => {

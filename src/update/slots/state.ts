@@ -40,5 +40,6 @@ export const save: Core["save"] = (device, changes) => {
   const json = JSON.stringify(state);
   if (json.length > RECORD_ROOM) throw failure("the update state does not fit its record");
   writeRecord(device.board, recordOffset(device.label!, state.seq % 2), json, "");
-  device.state = state;
+  // Without the keys that are undefined, which would take two variable blocks each.
+  device.state = JSON.parse(json);
 };

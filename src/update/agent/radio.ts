@@ -1,0 +1,333 @@
+// Who has the radio. All that the application or the agent asks of Wi-Fi passes through here.
+//
+//   The application...                 The agent...
+//   has not called connect             joins and rejoins. The application hears of each link, and of its loss.
+//   calls connect, disconnect or scan  gives up its own join. A link to the network that is asked for is handed over.
+//   has chosen a network               rejoins that one first. The application hears of no other.
+//   has disconnected from it           joins only for a check, and leaves again
+//
+// A check that must not be put off again insists on the radio. The application's calls then wait until it is over.
+//
+// All this is needed because the firmware has room for one user. It keeps one callback for `connect` and one for `ping`,
+// never answers a `connect` on a board that has joined, ends a scan at a join, and never ends one that began in a join.
+import { announceLink, callSoon, callWifi, gatewayAddress, hasStation, hasWifi, hearWifiFirst } from "#system";
+import { isHearingWifi, joinedNetwork, linkListeners, passEvent, pauseAccessPoint, takeWifiCalls } from "#system";
+import type { Echo, WifiCall, WifiEvent, WifiNetwork } from "../../../hal/hal.js";
+import { uptime } from "../beat.js";
+import { networkId } from "./settings.js";
+import { presentState, PROBING, stay, WAITING } from "./states.js";
+
+// In seconds.
+/** How long a join or a scan of the application's has the radio, if the firmware never says that it is over. */
+const CALL_PATIENCE = 20;
+/** How long the firmware takes for its five pings, at most. */
+export const PING_TIME = 9;
+/** How long an address or an echo shows that the link is alive. */
+const SIGN_OF_LIFE = 120;
+/** How long the agent stays on another network before it tries the chosen one again. */
+const RETURN_PAUSE = 300;
+
+/** A network that is there may still turn a first try away. */
+const MAX_TRIES = 3;
+const LAST_BUT_ONE_PING = 4;
+
+/** The network that the application has asked for last. */
+interface Choice extends WifiNetwork {
+  /** What it gave to `connect`, until that has been called. */
+  callback?: unknown;
+  hasWorked?: boolean;
+  /** It has called `disconnect` since. */
+  isOff?: boolean;
+  /** The uptime until which it is not worth leaving another network for. */
+  goneUntil?: number;
+}
+
+/** A join of the agent's. */
+interface Join {
+  network: WifiNetwork;
+  done(cause?: string): void;
+  tries: number;
+  resumeAccessPoint?(): void;
+}
+
+let choice: Choice | undefined;
+let joining: Join | undefined;
+/** Set while the link, or the join, is the agent's doing: those of the application's listeners that have heard of it. */
+let heard: unknown[] | undefined;
+/** That link is not one that the application has asked for. */
+let isHidden = false;
+/** The next event, if it tells of a network that was left, is not for the application. */
+let isLeaveHidden = false;
+/** The application has heard that there is no link. It has to hear that once, whatever the agent has begun meanwhile. */
+let isKnownDown = false;
+/** The uptimes until which calls of the application's are under way. The first is unset until anyone has asked. */
+let connectsUntil: number | undefined;
+let scansUntil = 0;
+let pingsUntil = 0;
+/** The application has taken away a link or a join that the agent may have been using. */
+let wasTaken = false;
+let isInsisting = false;
+/** The application's latest call of each kind, in order, while those have to wait. */
+let waiting: Partial<Record<WifiCall, () => void>> | undefined;
+let aliveUntil = 0;
+let hasEchoed = false;
+
+const wakeAgent = (): void => {
+  if (presentState() === WAITING) stay(0);
+};
+
+/** Ahead of each change to the link. Listening costs 24 variable blocks, so it ends once a link is up for the application. */
+const listen = (): void => {
+  if (!isHearingWifi()) isKnownDown = !joinedNetwork();
+  hearWifiFirst(onEvent);
+};
+
+const leave = (isQuiet: boolean): void => {
+  listen();
+  isLeaveHidden = isLeaveHidden || isQuiet;
+  isHidden = false;
+  heard = undefined;
+  callWifi("disconnect", []);
+};
+
+// The agent's joins.
+
+const tryJoin = (): void => {
+  const network = joining!.network;
+  joining!.tries++;
+  callWifi("connect", [
+    network.ssid,
+    { password: network.password || "" },
+    choice && !isHidden ? choice.callback : undefined,
+  ]);
+};
+
+/** Call it whenever a join is over. */
+export const endJoin = (cause?: string): void => {
+  const ended = joining;
+  joining = undefined;
+  if (ended && ended.resumeAccessPoint) ended.resumeAccessPoint();
+  if (ended) ended.done(cause);
+};
+
+/** Leaves any network, and joins `network`. `done` gets the reason for a failure, and may be called only by `endJoin`. */
+export const join = (network: WifiNetwork, done: Join["done"]): void => {
+  leave(isHidden);
+  isHidden = !!choice && (choice.isOff || networkId(network) !== networkId(choice));
+  heard = [];
+  joining = { network, done, tries: 0 };
+  tryJoin();
+};
+
+// The firmware's events.
+
+const onLinkUp = (): void => {
+  aliveUntil = uptime() + SIGN_OF_LIFE;
+  if (isHidden) return;
+  hearWifiFirst();
+  // A join that nobody was seen to begin is Espruino's own, to the saved network.
+  if (heard) heard = linkListeners();
+  else choice = choice || joinedNetwork();
+  if (choice) Object.assign(choice, { callback: undefined, hasWorked: true, goneUntil: 0 });
+};
+
+/** Says whether the agent tries again. */
+const onLinkDown = (cause: string): boolean => {
+  if (joining && joining.tries < MAX_TRIES && !/no_ap/i.test(cause)) {
+    // Beside its own access point, an ESP32 has been seen to fail like this on a network that it has just left.
+    if (isInsisting && /auth_exp/i.test(cause))
+      joining.resumeAccessPoint = joining.resumeAccessPoint || pauseAccessPoint();
+    tryJoin();
+    return true;
+  }
+  if (choice && !isHidden) choice.goneUntil = uptime() + RETURN_PAUSE;
+  isHidden = false;
+  heard = undefined;
+  return false;
+};
+
+const onEvent = (event: WifiEvent): void => {
+  const cause = event.msg || event.reason;
+  const isLeave = /leave/i.test("" + cause);
+  const hasAddress = !!event.ip;
+  passEvent(event, isLeave ? isLeaveHidden : cause ? isKnownDown && (isHidden || !!joining) : isHidden);
+  if (cause) isKnownDown = true;
+  isLeaveHidden = false;
+  // The callback comes before its event, and may have left the network again.
+  if (cause ? isLeave || onLinkDown(cause) : !hasAddress || !joinedNetwork()) return;
+  if (!cause) onLinkUp();
+  if (connectsUntil) wakeAgent();
+  connectsUntil = 0;
+  endJoin(cause);
+};
+
+const onEcho = (echo: Echo): void => {
+  if (!echo || !echo.totalBytes) return;
+  hasEchoed = true;
+  aliveUntil = uptime() + SIGN_OF_LIFE;
+};
+
+// The application's calls.
+
+const giveWay = (): void => {
+  wasTaken = true;
+  endJoin();
+};
+
+const connect = (wanted: Choice, args: ArrayLike<unknown>): void => {
+  // On a link of the application's own the firmware does nothing, here as alone.
+  const isIdle = !heard && joinedNetwork();
+  if (heard) leave(true);
+  if (!isIdle) giveWay();
+  listen();
+  callWifi("connect", args);
+  choice = wanted;
+  wanted.hasWorked = !!isIdle;
+  connectsUntil = isIdle ? 0 : uptime() + CALL_PATIENCE;
+};
+
+const handOver = (wanted: Choice): void => {
+  announceLink(wanted.callback, heard!);
+  hearWifiFirst();
+  choice = Object.assign(wanted, { callback: undefined, hasWorked: true });
+  isHidden = false;
+  heard = undefined;
+};
+
+const disconnect = (args: ArrayLike<unknown>): void => {
+  if (joining || isHidden) leave(true);
+  giveWay();
+  heard = undefined;
+  connectsUntil = 0;
+  if (choice) choice.isOff = true;
+  callWifi("disconnect", args);
+};
+
+const scan = (callback: unknown): void => {
+  if (typeof callback !== "function") return callWifi("scan", [callback]);
+  if (joining) {
+    leave(true);
+    giveWay();
+  }
+  // A scan starts the station too, and must not pass for a join that was not seen.
+  isBusy();
+  callWifi("scan", [
+    (found: unknown) => {
+      scansUntil = 0;
+      wakeAgent();
+      callback(found);
+    },
+  ]);
+  scansUntil = uptime() + CALL_PATIENCE;
+};
+
+const ping = (address: unknown, callback: unknown): void => {
+  const onResult = (echo: Echo): void => {
+    onEcho(echo);
+    (callback as typeof onEcho)(echo);
+  };
+  callWifi("ping", [address, typeof callback === "function" ? onResult : callback]);
+  pingsUntil = uptime() + PING_TIME;
+};
+
+const onCall = (name: WifiCall, args: ArrayLike<unknown>): void => {
+  const wanted =
+    name === "connect" &&
+    ({ ssid: args[0], password: args[1] && (args[1] as WifiNetwork).password, callback: args[2] } as Choice);
+  if (wanted && heard && !joining && !waiting && networkId(wanted) === networkId(joinedNetwork())) {
+    handOver(wanted);
+  } else if (isInsisting || (name === "ping" && presentState() === PROBING)) {
+    waiting = waiting || {};
+    delete waiting[name];
+    waiting[name] = () => onCall(name, args);
+  } else if (wanted) connect(wanted, args);
+  else if (name === "disconnect") disconnect(args);
+  else if (name === "scan") scan(args[0]);
+  else ping(args[0], args[1]);
+};
+
+/** From now on the application's calls come here. It has to be ahead of the first of them. */
+export const shareRadio = (): void => {
+  if (!hasWifi() || !takeWifiCalls({ connect: onConnect, disconnect: onDisconnect, scan: onScan, ping: onPing }))
+    return;
+  // A link can outlast `load()`. Nothing that runs now has asked for it.
+  if (joinedNetwork()) heard = [];
+  else hearWifiFirst(onEvent);
+};
+
+/* eslint-disable prefer-rest-params -- these stay in memory, where each parameter would take a block, and a closure eight */
+function onConnect(): void {
+  onCall("connect", arguments);
+}
+
+function onDisconnect(): void {
+  onCall("disconnect", arguments);
+}
+
+function onScan(): void {
+  onCall("scan", arguments);
+}
+
+function onPing(): void {
+  onCall("ping", arguments);
+}
+/* eslint-enable prefer-rest-params */
+
+// What the agent asks.
+
+export const chosenNetwork = (): WifiNetwork | undefined => choice;
+
+export const isRadioOff = (): boolean => !!choice && !!choice.isOff;
+
+/** Whether a join or a scan of the application's is under way, which a join of the agent's would spoil. */
+export const isBusy = (): boolean => {
+  if (connectsUntil === undefined) connectsUntil = hasStation() && !joinedNetwork() ? uptime() + CALL_PATIENCE : 0;
+  return uptime() < Math.max(connectsUntil, scansUntil);
+};
+
+/** Whether the agent may keep the board on `network` between checks. A spare stands in only for a choice that has worked. */
+export const mayStayOn = (network: WifiNetwork): boolean =>
+  !choice || (!choice.isOff && (choice.hasWorked || choice.ssid === network.ssid));
+
+/** Between checks: leaves a link that the agent has only borrowed, or that stands in the way of the chosen network. */
+export const returnRadio = (): void => {
+  const joined = isHidden && !isBusy() && joinedNetwork();
+  if (joined && (!mayStayOn(joined) || (joined.ssid !== choice!.ssid && uptime() >= choice!.goneUntil!))) leave(true);
+};
+
+/** Whether the application has taken the radio since the last call. */
+export const hasLostRadio = (): boolean => {
+  const answer = wasTaken;
+  wasTaken = false;
+  return answer;
+};
+
+/** Makes the calls that have waited. Any that still have to wait do so again. */
+export const resumeCalls = (): void => {
+  if (waiting) callSoon(Object.values(waiting));
+  waiting = undefined;
+};
+
+export const insistOnRadio = (isWanted: boolean): void => {
+  isInsisting = isWanted;
+  if (!isWanted) resumeCalls();
+};
+
+export const isLinkAlive = (): boolean => uptime() < aliveUntil;
+
+/** Whether a ping has ever been answered in this boot. Some gateways answer none. */
+export const hasEverEchoed = (): boolean => hasEchoed;
+
+/** Pings the gateway, unless the application is pinging, which says as much. `isLinkAlive` knows within `PING_TIME`. */
+export const probeLink = (): void => {
+  const gateway = gatewayAddress();
+  if (!gateway || uptime() < pingsUntil) return;
+  callWifi("ping", [
+    gateway,
+    (echo: Echo) => {
+      onEcho(echo);
+      // The firmware would keep this function even across `load()`. A call without one, while it pings, only drops it.
+      if (echo.totalCount === LAST_BUT_ONE_PING) callWifi("ping", [gateway]);
+    },
+  ]);
+};

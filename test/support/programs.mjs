@@ -1,0 +1,50 @@
+// Programs with the habits of published ones, to run alone and under the agent. Each says what it meets, and finishes.
+import fs from "node:fs";
+import { basename, join } from "node:path";
+import { createField, HOUR, START } from "./field.mjs";
+import { ROOT } from "./tools.mjs";
+
+const scriptsIn = (folder) =>
+  Object.fromEntries(
+    fs
+      .readdirSync(join(ROOT, folder))
+      .filter((name) => name.endsWith(".js"))
+      .map((name) => [basename(name, ".js"), fs.readFileSync(join(ROOT, folder, name), "utf8")]),
+  );
+
+export const PROGRAMS = scriptsIn("test/programs");
+export const STAND_INS = scriptsIn("test/programs/stand-ins");
+
+export const ORDERS = { first: (code) => START + code, last: (code) => code + START };
+
+/** `place` has the networks `HOME` and `OTHER`, and the `SERVER`. */
+export const sourceOf = (name, place) =>
+  `${Object.entries(place)
+    .map(([global, value]) => `var ${global} = ${JSON.stringify(value)};`)
+    .join("")}
+  function say() { print("<" + "<" + JSON.stringify([].slice.call(arguments)) + ">>"); }
+  function finish() { say("finished"); }
+  ${PROGRAMS[name]}`;
+
+export const FINISHED = /<<\["finished"\]>>/;
+
+/** What a program has said, up to its finish. An uncaught exception counts too. */
+export const saidIn = (output) => output.split(FINISHED)[0].match(/<<.*?>>|Uncaught.*/g) ?? [];
+
+export const SIMULATED_PLACE = {
+  HOME: { ssid: "Workshop", password: "first secret" },
+  OTHER: { ssid: "Kitchen", password: "second secret" },
+  SERVER: { host: "192.0.2.11", echoPort: 7, httpPort: 80 },
+};
+
+/** A simulated board that `upload` has set up for the network `HOME`. */
+export const createPlace = (options, { HOME, OTHER } = SIMULATED_PLACE) => {
+  const field = createField({ settings: HOME, storage: STAND_INS, ...options });
+  field.setNetworks([HOME, OTHER]);
+  return field;
+};
+
+export const hearOut = async (field) => {
+  await field.runUntil(() => FINISHED.test(field.output.slice(-5).join()), HOUR);
+  return saidIn(field.output.join("\n"));
+};

@@ -1,0 +1,56 @@
+// A program says the same under the agent as alone. test/long/programs.test.mjs has the same ones on a board.
+import { describe, expect, test } from "vitest";
+import { HOUR, MINUTE } from "../support/field.mjs";
+import {
+  createPlace,
+  FINISHED,
+  hearOut,
+  ORDERS,
+  PROGRAMS,
+  saidIn,
+  SIMULATED_PLACE,
+  sourceOf,
+} from "../support/programs.mjs";
+
+describe.each(Object.keys(PROGRAMS))("%s", (name) => {
+  const source = sourceOf(name, SIMULATED_PLACE);
+  const alone = async () => {
+    const said = await hearOut(createPlace({ app: source }));
+    expect([said.length > 0, said.filter((line) => line.startsWith("Uncaught"))]).toEqual([true, []]);
+    return said;
+  };
+
+  describe.each(Object.keys(ORDERS))("with the agent's line %s", (order) => {
+    const code = ORDERS[order](source);
+
+    test("says the same in version 0, and takes a release", async () => {
+      const field = createPlace({ app: code });
+      expect(await hearOut(field)).toEqual(await alone());
+      await field.install(1);
+    });
+
+    test("says the same in a release, is confirmed, and takes the next", async () => {
+      const field = createPlace();
+      field.release(1, code);
+      expect(await hearOut(field)).toEqual(await alone());
+      await field.runUntil(field.isOn(1), 10 * MINUTE);
+      await field.install(2);
+      expect(field.status().failed).toBeNull();
+    });
+  });
+
+  test("says the same while the server is away, and takes a release when it is back", async () => {
+    // A board that knows a second network has to leave its own now and then, to look for the server there.
+    const settings = SIMULATED_PLACE[PROGRAMS[name].includes("OTHER") ? "OTHER" : "HOME"];
+    const [field, twin] = [ORDERS.last(source), source].map((app) => createPlace({ app, settings }));
+    await field.run(MINUTE);
+    field.setServer(false);
+    for (const board of [field, twin]) await board.run(2 * HOUR);
+    const [said, expected] = [field, twin].map(({ output }) =>
+      saidIn(output.filter((line) => !FINISHED.test(line)).join("\n")),
+    );
+    expect(said).toEqual(expected);
+    field.setServer(true);
+    await field.install(1);
+  });
+});
