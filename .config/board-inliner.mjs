@@ -28,8 +28,32 @@ const isShadowed = (value, place, scopes) => {
     .some(({ block, variables }) => contains(block, place) && variables.some(({ name }) => names.includes(name)));
 };
 
-/** Each round moves only functions into which nothing is being moved, so that no two edits overlap. */
-export const inlineCalls = (code) => {
+/** A variable, or one operation on it: shorter than the call of a page. */
+const isGlance = (node) =>
+  node.type === "Identifier" ||
+  (node.type === "UnaryExpression" && isGlance(node.argument)) ||
+  (node.type === "BinaryExpression" && node.left.type === "Identifier" && node.right.type === "Literal");
+
+/** Replaces each call of a function such as `() => isOn` with its body. */
+export const inlineGetters = (code) => {
+  const { program, constants, scopes } = readModule(code);
+  const calls = new Map();
+  full(program, (node) => node.type === "CallExpression" && !node.arguments.length && calls.set(node.callee, node));
+  const edits = constants
+    .filter(({ value }) => value?.type === "ArrowFunctionExpression" && !value.params.length && isGlance(value.body))
+    .filter(({ value, uses }) => uses.every((use) => calls.has(use) && !isShadowed(value, use, scopes)))
+    .flatMap(({ value, uses }) => [
+      [value.start, value.end, "0"],
+      ...uses.map((use) => [use.start, calls.get(use).end, `(${code.slice(value.body.start, value.body.end)})`]),
+    ]);
+  return edit(code, edits);
+};
+
+/**
+ * `resident` functions are in a hurry, and Espruino scans even the text that it skips, so they neither move nor grow.
+ * Each round moves only functions into which nothing is being moved, so that no two edits overlap.
+ */
+export const inlineCalls = (code, resident) => {
   const { program, constants, scopes } = readModule(code);
   const callees = new Set();
   // Espruino undoes the escapes in all of a template before it evaluates any part, and so would spoil a function there.
@@ -39,12 +63,14 @@ export const inlineCalls = (code) => {
     if (type === "TemplateLiteral") templates.push(node);
     if (type === "CallExpression") callees.add(callee.property?.name === "call" ? callee.object : callee);
   });
+  const fixed = constants.filter(({ name }) => resident.includes(name)).map(({ value }) => value);
   const candidates = constants.filter(
     ({ value, uses }) =>
       value?.type === "ArrowFunctionExpression" &&
       uses.length === 1 &&
       callees.has(uses[0]) &&
-      !templates.some((template) => contains(template, uses[0])) &&
+      !fixed.includes(value) &&
+      ![...templates, ...fixed].some((place) => contains(place, uses[0])) &&
       leavesNoClosure(value) &&
       !isShadowed(value, uses[0], scopes),
   );
@@ -53,5 +79,5 @@ export const inlineCalls = (code) => {
     [use.start, use.end, `(${code.slice(value.start, value.end)})`],
     [value.start, value.end, "0"],
   ]);
-  return moved.length ? inlineCalls(edit(code, edits)) : code;
+  return moved.length ? inlineCalls(edit(code, edits), resident) : code;
 };

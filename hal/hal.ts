@@ -125,9 +125,12 @@ export interface WifiNetwork {
 /** The functions of Wi-Fi through which two users would get in each other's way. */
 export type WifiCall = "connect" | "disconnect" | "scan" | "ping";
 
-/** A link that has come up has an address. One that has ended, or a join that has failed, has a reason. */
+/** The functions of Wi-Fi that describe the link. */
+export type WifiQuestion = "getStatus" | "getDetails" | "getIP";
+
+/** A link that has ended, or a join that has failed, has a reason. A link that has got its address has no `ssid`. */
 export interface WifiEvent {
-  ip?: string;
+  ssid?: string;
   reason?: string;
   msg?: string;
 }

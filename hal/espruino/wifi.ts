@@ -1,39 +1,45 @@
 // Espruino's `Wifi`, in the pieces from which agent/radio.ts shares it with the application.
-import type { WifiCall, WifiEvent, WifiNetwork } from "../hal.js";
+import type { WifiCall, WifiEvent, WifiNetwork, WifiQuestion } from "../hal.js";
 
-type Call = (...args: never[]) => void;
+type Wifi = EspruinoModules["Wifi"];
+type Name = WifiCall | WifiQuestion;
+type Call = (...args: never[]) => unknown;
 type Listener = (event: WifiEvent) => void;
 type EventName = "associated" | "connected" | "disconnected";
 
 const NO_ADDRESS = "0.0.0.0";
 
 /** The firmware's own functions, once they have been replaced. */
-let originals: Partial<Record<WifiCall, Call>>;
+const originals: Partial<Record<Name, Call>> = {};
 /** The agent's listener, while it has one. */
 let firstListener: Listener | undefined;
 
 const eventNames = (): EventName[] => ["associated", "connected", "disconnected"];
 
-const wifi = (): EspruinoModules["Wifi"] => require("Wifi");
+const wifi = (): Wifi => require("Wifi");
 
 export const hasWifi = (): boolean => process.env.MODULES.includes("Wifi");
 
-/** Has the application call these in place of the firmware's. Says whether this is the first time. */
-export const takeWifiCalls = (calls: Record<WifiCall, Call>): boolean => {
-  if (originals) return false;
-  const own = wifi() as Record<WifiCall, Call>;
-  originals = {};
-  // Not `Object.assign`: a built-in module is a function, which that refuses.
-  for (const name of Object.keys(calls) as WifiCall[]) {
-    originals[name] = own[name];
-    own[name] = calls[name];
-  }
+/** Has the application call `hook` in place of the firmware's function, unless that is replaced already. Says if it was not. */
+export const takeWifiCall = (name: Name, hook: Call): boolean => {
+  if (originals[name]) return false;
+  originals[name] = wifi()[name];
+  (wifi() as Record<Name, Call>)[name] = hook;
   return true;
 };
 
 /** Calls the firmware's own function. */
-export const callWifi = (name: WifiCall, args: ArrayLike<unknown>): void =>
-  originals[name]!.apply(wifi(), args as never[]);
+export const callWifi = <Called extends Name>(name: Called, args?: ArrayLike<unknown>): ReturnType<Wifi[Called]> =>
+  ((originals[name] || wifi()[name]) as Call).apply(wifi(), args as never[]) as ReturnType<Wifi[Called]>;
+
+/** Makes the answer to a `WifiQuestion` what it is on a board that has lost its link for that `cause`. */
+export const removeLink = (answer: Record<string, unknown>, cause: string): void => {
+  for (const key of Object.keys(answer)) {
+    if (["ip", "netmask", "gw"].includes(key)) answer[key] = NO_ADDRESS;
+    else if (key.startsWith("stat")) answer[key] = cause;
+    else if (!["mac", "mode", "powersave"].includes(key)) delete answer[key];
+  }
+};
 
 /** The application's. */
 const listenersOf = (name: EventName): unknown[] =>
@@ -76,8 +82,8 @@ export const linkListeners = (): unknown[] => listenersOf("associated").concat(l
 
 /** Tells of the present link as the firmware does of a new one, to all but those who have `heard`. */
 export const announceLink = (callback: unknown, heard: unknown[]): void => {
-  const status = wifi().getStatus();
-  const address = wifi().getIP();
+  const status = callWifi("getStatus");
+  const address = callWifi("getIP");
   const isNew = (listener: unknown): boolean => !heard.includes(listener);
   callSoon(listenersOf("associated").filter(isNew), {
     ssid: status.ssid,
@@ -90,16 +96,16 @@ export const announceLink = (callback: unknown, heard: unknown[]): void => {
 
 /** The network that the board is on, if any. */
 export const joinedNetwork = (): WifiNetwork | undefined => {
-  if (hasWifi() && wifi().getStatus().station === "connected" && wifi().getIP().ip !== NO_ADDRESS)
-    return wifi().getDetails();
+  if (hasWifi() && callWifi("getStatus").station === "connected" && callWifi("getIP").ip !== NO_ADDRESS)
+    return callWifi("getDetails");
 };
 
 export const gatewayAddress = (): string | undefined => {
-  const address = wifi().getIP().gw;
+  const address = callWifi("getIP").gw;
   if (address !== NO_ADDRESS) return address;
 };
 
-const hasMode = (mode: RegExp): boolean => hasWifi() && mode.test(wifi().getStatus().mode);
+const hasMode = (mode: RegExp): boolean => hasWifi() && mode.test(callWifi("getStatus").mode);
 
 /** Whether anyone has begun a join or a scan since the chip was reset. Espruino does, for saved settings. */
 export const hasStation = (): boolean => hasMode(/sta/i);

@@ -54,7 +54,10 @@ test("a board of the first release turns down a release that needs modules which
 
 test.each(BOARDS)("a slot of 64 KB on a board of %s holds them beside 8 KB of application", async (_name, options) => {
   const field = createField(options);
-  const code = `require("TFTPAgent").start({ file: ["none.pkg", "app.pkg"] }); //`.padEnd(8192, "x");
+  // The settings share the slot, and these are as long as those of a key pair with a content key and a long password.
+  const spare = { ssid: "s".repeat(31), password: "p".repeat(63) };
+  const given = { file: ["none.pkg", "app.pkg"], contentKey: "5a".repeat(32), networks: [spare], report: true };
+  const code = `require("TFTPAgent").start(${JSON.stringify(given)}); //`.padEnd(8192, "x");
   for (const version of [1, 2, 3]) {
     field.publish(await pack({ source: code, version, key: KEY, withModules: true }));
     await field.runUntil(field.isOn(version));

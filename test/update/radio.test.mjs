@@ -210,3 +210,10 @@ test("`healthy` can use the radio, even after the check has had to insist on it"
   await field.install(1, WIFI + scanning + startWith(healthy));
   expect(field.stops).toEqual(["reboot"]);
 });
+
+test("events that the firmware had no memory to describe cost a release nothing", async () => {
+  const field = createPlace();
+  const emitting = '["associated", "connected", "disconnected"].forEach(function (name) { wifi.emit(name); });';
+  await field.install(1, `${WIFI} ${START} ${after(500, emitting)}`);
+  expect(field.count("Uncaught")).toBe(0);
+});

@@ -3,7 +3,7 @@
 //   The application...                 The agent...
 //   has not called connect             joins and rejoins. The application hears of each link, and of its loss.
 //   calls connect, disconnect or scan  gives up its own join. A link to the network that is asked for is handed over.
-//   has chosen a network               rejoins that one first. The application hears of no other.
+//   has chosen a network               rejoins that one first. The application hears and sees nothing of any other.
 //   has disconnected from it           joins only for a check, and leaves again
 //
 // A check that must not be put off again insists on the radio. The application's calls then wait until it is over.
@@ -11,8 +11,16 @@
 // All this is needed because the firmware has room for one user. It keeps one callback for `connect` and one for `ping`,
 // never answers a `connect` on a board that has joined, ends a scan at a join, and never ends one that began in a join.
 import { announceLink, callSoon, callWifi, gatewayAddress, hasStation, hasWifi, hearWifiFirst } from "#system";
-import { isHearingWifi, joinedNetwork, linkListeners, passEvent, pauseAccessPoint, takeWifiCalls } from "#system";
-import type { Echo, WifiCall, WifiEvent, WifiNetwork } from "../../../hal/hal.js";
+import {
+  isHearingWifi,
+  joinedNetwork,
+  linkListeners,
+  passEvent,
+  pauseAccessPoint,
+  removeLink,
+  takeWifiCall,
+} from "#system";
+import type { Echo, WifiCall, WifiEvent, WifiNetwork, WifiQuestion } from "../../../hal/hal.js";
 import { uptime } from "../beat.js";
 import { networkId } from "./settings.js";
 import { presentState, PROBING, stay, WAITING } from "./states.js";
@@ -58,8 +66,8 @@ let heard: unknown[] | undefined;
 let isHidden = false;
 /** The next event, if it tells of a network that was left, is not for the application. */
 let isLeaveHidden = false;
-/** The application has heard that there is no link. It has to hear that once, whatever the agent has begun meanwhile. */
-let isKnownDown = false;
+/** Why there is no link, if the application has heard that. It has to hear it once, whatever the agent has begun meanwhile. */
+let knownLoss: string | undefined;
 /** The uptimes until which calls of the application's are under way. The first is unset until anyone has asked. */
 let connectsUntil: number | undefined;
 let scansUntil = 0;
@@ -78,7 +86,7 @@ const wakeAgent = (): void => {
 
 /** Ahead of each change to the link. Listening costs 24 variable blocks, so it ends once a link is up for the application. */
 const listen = (): void => {
-  if (!isHearingWifi()) isKnownDown = !joinedNetwork();
+  if (!isHearingWifi()) knownLoss = joinedNetwork() ? undefined : callWifi("getStatus").station;
   hearWifiFirst(onEvent);
 };
 
@@ -88,6 +96,13 @@ const leave = (isQuiet: boolean): void => {
   isHidden = false;
   heard = undefined;
   callWifi("disconnect", []);
+};
+
+const onQuestion = (name: WifiQuestion, callback: unknown): unknown => {
+  // The callback gets this same object.
+  const answer = callWifi(name, [callback]);
+  if (isHidden) removeLink(answer, knownLoss || "ASSOC_LEAVE");
+  return answer;
 };
 
 // The agent's joins.
@@ -114,6 +129,10 @@ export const endJoin = (cause?: string): void => {
 export const join = (network: WifiNetwork, done: Join["done"]): void => {
   leave(isHidden);
   isHidden = !!choice && (choice.isOff || networkId(network) !== networkId(choice));
+  // Only now, since the hooks take memory.
+  if (isHidden)
+    for (const name of ["getStatus", "getDetails", "getIP"] as const)
+      takeWifiCall(name, onQuestion.bind(undefined, name));
   heard = [];
   joining = { network, done, tries: 0 };
   tryJoin();
@@ -146,22 +165,25 @@ const onLinkDown = (cause: string): boolean => {
   return false;
 };
 
-const onEvent = (event: WifiEvent): void => {
+const onEvent = (given: WifiEvent | undefined): void => {
+  // The firmware makes it in another task, and has nothing to give if the interpreter is collecting garbage just then.
+  const event = given || {};
   const cause = event.msg || event.reason;
   const isLeave = /leave/i.test("" + cause);
-  const hasAddress = !!event.ip;
-  passEvent(event, isLeave ? isLeaveHidden : cause ? isKnownDown && (isHidden || !!joining) : isHidden);
-  if (cause) isKnownDown = true;
+  const isBeforeAddress = !!event.ssid;
+  const isKept = isLeave ? isLeaveHidden : cause ? !!knownLoss && (isHidden || !!joining) : isHidden;
+  passEvent(event, isKept);
+  if (cause) knownLoss = (isKept && knownLoss) || cause;
   isLeaveHidden = false;
   // The callback comes before its event, and may have left the network again.
-  if (cause ? isLeave || onLinkDown(cause) : !hasAddress || !joinedNetwork()) return;
+  if (cause ? isLeave || onLinkDown(cause) : isBeforeAddress || !joinedNetwork()) return;
   if (!cause) onLinkUp();
   if (connectsUntil) wakeAgent();
   connectsUntil = 0;
   endJoin(cause);
 };
 
-const onEcho = (echo: Echo): void => {
+const onEcho = (echo: Echo | undefined): void => {
   if (!echo || !echo.totalBytes) return;
   hasEchoed = true;
   aliveUntil = uptime() + SIGN_OF_LIFE;
@@ -248,8 +270,10 @@ const onCall = (name: WifiCall, args: ArrayLike<unknown>): void => {
 
 /** From now on the application's calls come here. It has to be ahead of the first of them. */
 export const shareRadio = (): void => {
-  if (!hasWifi() || !takeWifiCalls({ connect: onConnect, disconnect: onDisconnect, scan: onScan, ping: onPing }))
-    return;
+  if (!hasWifi() || !takeWifiCall("connect", onConnect)) return;
+  takeWifiCall("disconnect", onDisconnect);
+  takeWifiCall("scan", onScan);
+  takeWifiCall("ping", onPing);
   // A link can outlast `load()`. Nothing that runs now has asked for it.
   if (joinedNetwork()) heard = [];
   else hearWifiFirst(onEvent);
@@ -324,10 +348,11 @@ export const probeLink = (): void => {
   if (!gateway || uptime() < pingsUntil) return;
   callWifi("ping", [
     gateway,
-    (echo: Echo) => {
+    (echo: Echo | undefined) => {
       onEcho(echo);
-      // The firmware would keep this function even across `load()`. A call without one, while it pings, only drops it.
-      if (echo.totalCount === LAST_BUT_ONE_PING) callWifi("ping", [gateway]);
+      // The firmware would keep this function even across `load()`, and makes each result in another task, without a lock.
+      // So it is dropped as soon as may be: that is all that a call without one does while it pings.
+      if (echo && (echo.totalBytes || echo.totalCount === LAST_BUT_ONE_PING)) callWifi("ping", [gateway]);
     },
   ]);
 };
