@@ -25,16 +25,18 @@ const PROJECT = {
   "mended.js": START,
 };
 
-/** Answers every SNTP request with the present time. */
+/** Answers each SNTP request with a day later than the last. An emulated board may run fast, and must not be set back. */
 const startTimeServer = async () => {
   const SECONDS_BEFORE_1970 = 2_208_988_800;
+  let seconds = Math.floor(Date.now() / 1000) + SECONDS_BEFORE_1970;
   const socket = await bindUdp(LISTEN, 123);
   onTestFinished(() => socket.close());
   socket.on("message", (request, { port, address }) => {
     const reply = Buffer.alloc(48);
     reply.set([0x24, 1]);
     request.copy(reply, 24, 40, 48);
-    for (const at of [32, 40]) reply.writeUInt32BE(Math.floor(Date.now() / 1000) + SECONDS_BEFORE_1970, at);
+    seconds += 86_400;
+    for (const at of [32, 40]) reply.writeUInt32BE(seconds, at);
     socket.send(reply, port, address);
   });
 };

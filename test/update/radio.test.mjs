@@ -217,3 +217,13 @@ test("events that the firmware had no memory to describe cost a release nothing"
   await field.install(1, `${WIFI} ${START} ${after(500, emitting)}`);
   expect(field.count("Uncaught")).toBe(0);
 });
+
+test("nor does the application hear such an event when the agent leaves a link that it has borrowed", async () => {
+  const field = createPlace({ app: `${LISTENING} ${connect(HOME, "wifi.disconnect();")} ${START}` });
+  await field.run(MINUTE);
+  field.output.length = 0;
+  field.evaluate(`var emit = wifi.emit, blanked = 0;
+    wifi.emit = function (name, details) { emit.call(wifi, name, name === "disconnected" && ++blanked ? {} : details); };`);
+  await field.run(HOUR);
+  expect([field.evaluate("blanked") > 0, linesOf(field, "heard")]).toEqual([true, []]);
+});

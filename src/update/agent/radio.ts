@@ -101,7 +101,8 @@ const leave = (isQuiet: boolean): void => {
 const onQuestion = (name: WifiQuestion, callback: unknown): unknown => {
   // The callback gets this same object.
   const answer = callWifi(name, [callback]);
-  if (isHidden) removeLink(answer, knownLoss || "ASSOC_LEAVE");
+  // The firmware shows a link that was left until it has told of that.
+  if (isHidden || isLeaveHidden) removeLink(answer, knownLoss || "ASSOC_LEAVE");
   return answer;
 };
 
@@ -169,8 +170,9 @@ const onEvent = (given: WifiEvent | undefined): void => {
   // The firmware makes it in another task, and has nothing to give if the interpreter is collecting garbage just then.
   const event = given || {};
   const cause = event.msg || event.reason;
-  const isLeave = /leave/i.test("" + cause);
   const isBeforeAddress = !!event.ssid;
+  // An event that says nothing, when one of leaving is due, is that one.
+  const isLeave = cause ? /leave/i.test(cause) : isLeaveHidden && !isBeforeAddress;
   const isKept = isLeave ? isLeaveHidden : cause ? !!knownLoss && (isHidden || !!joining) : isHidden;
   passEvent(event, isKept);
   if (cause) knownLoss = (isKept && knownLoss) || cause;
