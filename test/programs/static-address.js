@@ -1,8 +1,8 @@
-// Names itself, sets an address and saves no power.
+// Sets an address of its own, and saves all the power that it can.
 var wifi = require("Wifi");
 wifi.connect(HOME.ssid, { password: HOME.password }, function () {
   var lease = wifi.getIP();
-  wifi.setConfig({ powersave: "none" });
+  wifi.setConfig({ powersave: "max" });
   wifi.setIP({ ip: lease.ip, gw: lease.gw, netmask: lease.netmask }, function (error) {
     say("address", error, wifi.getHostname());
     setTimeout(function () {

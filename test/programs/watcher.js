@@ -10,14 +10,14 @@ function look() {
   });
 }
 
+wifi.on("disconnected", function () {
+  var timer = setInterval(look, 200);
+  setTimeout(function () {
+    clearInterval(timer);
+    say(Object.keys(seen));
+    finish();
+  }, 60000);
+});
 wifi.connect(HOME.ssid, { password: HOME.password }, function () {
   wifi.disconnect();
-  setTimeout(function () {
-    var timer = setInterval(look, 200);
-    setTimeout(function () {
-      clearInterval(timer);
-      say(Object.keys(seen));
-      finish();
-    }, 60000);
-  }, 1000);
 });

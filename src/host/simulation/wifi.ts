@@ -252,6 +252,7 @@ export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wi
       setConfig(settings: { powersave?: string }) {
         demandOptions(settings);
         demand(settings.powersave === undefined || POWER_SAVING[settings.powersave], "Unknown powersave mode");
+        demand(!isEsp32 || settings.powersave !== "none", "an ESP32 aborts at powersave none while Bluetooth is on");
         powersave = POWER_SAVING[settings.powersave!] ?? powersave;
       },
       setSNTP: () => void hal.setTimeout(() => loop.run(() => station.joined && around.onSntp()), SNTP_TIME),
