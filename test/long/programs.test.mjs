@@ -35,7 +35,7 @@ describe.skipIf(!HAS_CABLE || !OTHER_WIFI.ssid)("on a board", { timeout: PATIENC
     };
     const see = (pattern) => board.console.expect(pattern, PATIENCE);
     const hear = async () => {
-      await see(FINISHED);
+      await see(new RegExp(`${FINISHED.source}|Uncaught.*\\n`));
       // The radio's driver writes its log into the middle of lines.
       return saidIn(board.console.output().replace(/[IWE] \(\d+\) wifi:.*\n(\r?\n)?/g, ""));
     };
