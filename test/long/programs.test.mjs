@@ -37,7 +37,7 @@ describe.skipIf(!HAS_CABLE || !OTHER_WIFI.ssid)("on a board", { timeout: PATIENC
     const hear = async () => {
       await see(new RegExp(`${FINISHED.source}|Uncaught.*\\n`));
       // The radio's driver writes its log into the middle of lines.
-      return saidIn(board.console.output().replace(/[IWE] \(\d+\) wifi:.*\n(\r?\n)?/g, ""));
+      return saidIn(board.console.output().replace(/[IWE] \(\d+\) wifi:[^\n]*\n(\r?\n)?/g, ""));
     };
 
     await begin(source);
