@@ -1,6 +1,6 @@
 // `npm run bench [-- PART...]`. It needs what .ci/install-peers installs, and the real interpreter.
 import { cpus } from "node:os";
-import { ESPRUINO, PORT, TOOLS } from "../support/tools.mjs";
+import { ESPRUINO, ESPRUINO_DOCS, PORT, TOOLS } from "../support/tools.mjs";
 
 const SERVERS = ["tftpd-hpa", "atftpd"];
 const NEEDS = {
@@ -10,6 +10,7 @@ const NEEDS = {
   speed: [...SERVERS, "espruino-linux"],
   memory: ["tftpd-hpa", "espruino-linux"],
   server: SERVERS,
+  pack: ["espruino-linux", "ESPRUINO_DOCS"],
   year: [],
   rollout: [],
   endurance: [],
@@ -20,7 +21,9 @@ const NEEDS = {
 const parts = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(NEEDS);
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}`);
 for (const part of parts) {
-  const missing = NEEDS[part]?.filter((name) => !{ ...TOOLS, "espruino-linux": ESPRUINO, ESPRUINO_PORT: PORT }[name]);
+  const missing = NEEDS[part]?.filter(
+    (name) => !{ ...TOOLS, "espruino-linux": ESPRUINO, ESPRUINO_PORT: PORT, ESPRUINO_DOCS }[name],
+  );
   if (missing?.length === 0) {
     await (await import(`./${part}.mjs`)).default();
   } else {

@@ -51,6 +51,25 @@ const SUSPECT = [
   'r = +/^(ab)+$/.test("abab")',
   "function f() { return g(); } r = f(); function g() { return 1; }",
   "var m = 1; (function () { m = 5; var m; })(); r = m",
+  'r = "ab".search(/b/)',
+  "r = ((load) => load)(1)",
+  "var f = []; for (let i = 1; i < 3; i++) f.push(() => i); r = f[0]()",
+  "var f = []; for (const i of [1, 2]) f.push(function () { return i; }); r = f[0]()",
+  "try { try {} finally { throw 0; } } catch (e) { r = 1; }",
+  "do try { r = 1; } finally {} while (0)",
+  "do if (1) r = 1; while (0)",
+  "var x = 22; r = +(`\\${x}${1}`.length == 5)",
+  "var o = { a: 1 }; function f() { return o; } r = +delete f().a",
+  "var o = { A: function () {} }; class B extends o.A {} r = 1",
+  "r = (function () { return\n2; })() ? 0 : 1",
+  "var a = 0\n++r",
+  "r = ((a, b) => b).bind(null, undefined)(1)",
+  "var o = { n: 0 }; ((a, b) => a.n++).bind(null, o).bind(null, 2)(); r = o.n",
+  "var bytes = new Uint8Array(2); r = +(bytes.slice(0) instanceof Uint8Array)",
+  "r = new Uint8Array(new ArrayBuffer(70001), 70000).length",
+  'var files = require("Storage"); r = +(Object.keys(files).length > 0)',
+  'for (var key in require("Storage")) r = 1',
+  'var s = require("Storage"); s.writeJSON("a", { a: 1 }); r = JSON.parse(s.read("a")).a',
 ];
 const ACCEPTED = [
   "r = null ?? 1",
@@ -66,6 +85,27 @@ const ACCEPTED = [
   "r = typeof later == 'x' ? 0 : 1; function later() {}",
   "switch (1) { case 1: r = 1; break; default: }",
   "r = (function f(n) { return n ? f(n - 1) : 1; })(2)",
+  '"use strict"; var interface = "\\33".length; r = interface',
+  "class A { m(_, _, a) { return 010 - a; } } r = new A().m(0, 0, 7)",
+  "r = `\\33`.length",
+  "var a; const a = 1; const b; r = a",
+  "var a = 0, b = 2; r = +(a<!--b) + 1",
+  "r = 1 // \u2028 r = 0",
+  "() => { r = 1; }()",
+  "r = (function (load) { return ((load) => load)(1); })()",
+  "r = +(typeof new OneWire(D4).search == 'function'); function later(bus) { bus.search(); bus.search(0xec); }",
+  "function V() {} V.prototype.normalize = function () { return 1; }; r = new V().normalize()",
+  "String.prototype.trimStart = function () { return 1; }; r = ''.trimStart()",
+  "Number.isInteger = Number.isInteger || (() => 1); r = Number.isInteger(1)",
+  "r = typeof Symbol == 'undefined' ? 1 : Symbol()",
+  'Modules.addCached("m", "exports.fl" + "at = () => 1"); r = require("m").flat()',
+  "function f() { var a = []; } function g(a) { return a.keys(); } r = g({ keys: () => 1 })",
+  "for (let i = 1; i < 2; i++) [0].forEach(() => (r = i))",
+  "var f = []; for (let i = 1; i < 3; i++) { let j = i; f.push(() => j); } r = f[0]()",
+  "try {} finally { try { throw 0; } catch (e) { r = 1; } }",
+  "do r++; while (0); do if (0) r = 0; else r = 1; while (0)",
+  "r = ((a) => a).bind(undefined, 1)()",
+  "new Promise(function (resolve) { global.keep = resolve; }); r = 1",
 ];
 
 const verdictOf = (source) => {
@@ -145,4 +185,22 @@ test.skipIf(!BOARDS[1].isPresent)("every standard built-in that the real interpr
   const isRecent = (name) =>
     /\.(fromAsync|groupBy|withResolvers|try|rawJSON|isRawJSON|f16round|sumPrecise|toTemporalInstant)$/.test(name);
   expect(value.filter((name) => !isRecent(name) && !checkDialect(`${name}();`).length)).toEqual([]);
+});
+
+test.each([
+  ["new Promise(function (resolve) {});", "nothing can settle"],
+  ['require("dgram").createSocket("udp4").send(new Uint8Array(4), 69, "a");', "use E.toString"],
+  ['var wifi = require("Wifi"); wifi.getHostByName("a", print);', "wrong address"],
+  ['require("Wifi").setSNTP("a", 0);', "steps the clock"],
+  ['require("Flash").getFree();', "inside Storage"],
+  ['AES.encrypt("a", "b", { mode: "CTR", iv: "c" });', "ignores its iv"],
+  ["var a = 1 var b = 2;", "a semicolon or an operator is missing"],
+  ["function f() {}();", "call nothing"],
+  ["if (a && b = 1) {}", "is == meant"],
+])("%s draws a warning", (source, words) => {
+  expect(checkDialect(source)).toMatchObject([{ message: expect.stringContaining(words), fatal: false }]);
+});
+
+test.each(["fucntion f() {}", "interface A {}", "const a = 1; const a = 2;"])("%s is refused", (source) => {
+  expect(verdictOf(source)).toBe("refused");
 });

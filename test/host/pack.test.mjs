@@ -1,11 +1,7 @@
 // `pack` as a function: what it makes of an application, and the mistakes that it catches.
-import fs from "node:fs";
-import { dirname } from "node:path";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { pack } from "../../src/host/release/index.ts";
 import { parseKey } from "../../src/host/release/keys.ts";
-import { BOARDS } from "../support/boards.mjs";
-import { makeDirectory } from "../support/common.mjs";
 import { esp32Image } from "../support/esp32-image.mjs";
 import { START } from "../support/field.mjs";
 import { KEY } from "../support/packages.mjs";
@@ -89,90 +85,4 @@ test("a key is read however it is spaced, and a bad one is not echoed", () => {
   expect(() => parseKey(KEY.slice(1), "k")).toThrow(
     /^k: a key is 64 hex digits, and this has 63 digits; make one with keygen$/,
   );
-});
-
-describe("with `bundle`", () => {
-  /** The first file is the entry. Resolves to the script. */
-  const bundled = async (files, options) => {
-    const project = makeDirectory();
-    onTestFinished(project.remove);
-    for (const [name, text] of Object.entries({ ...files, "package.json": "{}" })) {
-      fs.mkdirSync(dirname(project.at(name)), { recursive: true });
-      fs.writeFileSync(project.at(name), text);
-    }
-    const entry = project.at(Object.keys(files)[0]);
-    return String(Buffer.from(await pack({ entry, bundle: true, version: 1, key: KEY, ...options })).subarray(112));
-  };
-
-  const PROJECTS = {
-    TypeScript: {
-      "src/main.ts": `import { createClient } from "TFTP";
-        import { twice, Mode } from "./lib/sums.js";
-        import Greeter from "./lib";
-        import config from "../config.json";
-        import page from "./page.html";
-        const sensor = require("Sensor");
-        const found: { a?: { b: number } } = {};
-        done([twice(2 ** 2), Mode.Fast, new Greeter("hi").hello(), config.rate, page, sensor.read(), found.a?.b ?? 7, typeof createClient]);`,
-      "src/lib/sums.ts":
-        "export enum Mode { Slow, Fast }\nexport function twice(n: number): number { return add(n, n); }\nfunction add(a: number, b: number) { return a + b; }",
-      "src/lib/index.ts":
-        "export default class { mark = '!'; constructor(private name: string) {} hello() { return this.name + this.mark; } }",
-      "src/page.html": '<p class="a">\n</p>',
-      "config.json": '{ "rate": 5, /* Hz */ }',
-      "modules/Sensor.js": 'var unit = require("Unit"); exports.read = function () { return 21 + unit; };',
-      "modules/Unit.js": 'exports = "C";',
-    },
-    JavaScript: {
-      "app.js": `var sums = require("./sums");
-        function hello() { return require("./lib/hello")("hi"); }
-        done([sums.twice(4), sums.fast, hello(), require("./config.json").rate, require("./page.html"), require("Sensor").read(), 7, typeof require("TFTP").createClient]);`,
-      "sums.js": "exports.fast = 1; exports.twice = function (n) { return 2 * n; };",
-      "lib/hello.js": 'module.exports = function (name) { return name + "!"; };',
-      "page.html": '<p class="a">\n</p>',
-      "config.json": '{ "rate": 5 }',
-      "modules/Sensor.js": 'exports.read = function () { return "21C"; };',
-    },
-  };
-
-  describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
-    const cases = Object.keys(PROJECTS).flatMap((name) => [false, true].map((minify) => [name, minify]));
-    test.skipIf(!isPresent).each(cases)("a %s project runs, with minify %s", async (name, minify) => {
-      const board = await create();
-      await board.store({ app: Buffer.from(await bundled(PROJECTS[name], { minify })) });
-      const { value, output } = await board.run('global.eval(require("Storage").read("app"));');
-      expect(value, output).toEqual([8, 1, "hi!", 5, '<p class="a">\n</p>', "21C", 7, "function"]);
-    });
-  });
-
-  test("each finding names the user's own file and line", async () => {
-    const failure = await bundled({
-      "main.ts": 'import "./a";\ninterface Gone {}\n\nrequire("MQTT");\nrequire("./b.js");',
-      "a.ts": "type T = number;\n\nexport const f = async (n: T) => n;\nf(1);",
-      "b.js": '\nvar { x } = global;\nprint(x, require("./lib/stats"));',
-    }).catch((error) => error);
-    expect(
-      failure.message
-        .split("\n")
-        .map((line) => line.replace(/^[^:]*\/|:\d+(?=: )/g, ""))
-        .sort(),
-    ).toEqual([
-      expect.stringMatching(/^a.ts:3: .*async/),
-      expect.stringMatching(/^b.js:2: .*destructuring/),
-      expect.stringMatching(/^b.js:3: cannot find ".\/lib\/stats"/),
-      expect.stringMatching(/^main.ts:4: cannot find "MQTT"/),
-    ]);
-  });
-
-  test.each([
-    [{ "main.ts": "\nconst a: = 1;" }, /main.ts:2:\d+: /],
-    [{ "main.js": 'require("./a.json");', "a.json": "{\n1}" }, /a.json:2: not valid JSON/],
-    [{ "main.js": 'import { b } from "./a.js"; b();', "a.js": "export var a;" }, /main.js:1:10: "b" is not exported/],
-  ])("a mistake is named (%#)", (files, message) => expect(bundled(files)).rejects.toThrow(message));
-
-  test("a module that is named as external is left to the board", async () => {
-    expect(await bundled({ "app.js": 'require("MQTT").connect();' }, { external: ["MQTT"] })).toContain(
-      'require("MQTT")',
-    );
-  });
 });

@@ -37,3 +37,11 @@ export const ESPRUINO = process.env.ESPRUINO_BIN || find("espruino-linux");
 
 /** A serial device, or tcp://HOST:PORT. */
 export const PORT = process.env.ESPRUINO_PORT;
+
+/** Checkouts of Espruino and of its documentation, whose programs the tests of `pack` use. */
+export const { ESPRUINO_SOURCE, ESPRUINO_DOCS } = process.env;
+
+const UNSHARE = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"];
+/** Put in front of a command, it gives that a network with only loopback. Unset where the system does not allow it. */
+export const NETWORK_OF_ITS_OWN =
+  spawnSync(UNSHARE[0], [...UNSHARE.slice(1), "true"]).status === 0 ? UNSHARE : undefined;

@@ -1,9 +1,15 @@
 // From the user's files to the one checked script that a board runs.
 import { decodeSource, InputError } from "../input.js";
 import { boardModuleNames } from "../paths.js";
-import { checkDialect, createLocator, readProgram } from "./dialect/index.js";
-import { type Located, reportFindings } from "./findings.js";
-import { isBuiltIn, requirementsOf } from "./requires.js";
+import { bundle } from "./bundle/index.js";
+import { isBuiltIn } from "./dialect/built-ins.js";
+import type { Finding } from "./dialect/finding.js";
+import { findProblems } from "./dialect/index.js";
+import { readProgram } from "./dialect/parse.js";
+import { locate, reportFindings } from "./findings.js";
+import { minify } from "./minify/index.js";
+import { modulesMadeBy, type Requirement, requirementsOf } from "./requires.js";
+import { scriptOf } from "./script.js";
 
 export interface BuildOptions {
   /** Takes in what the entry file requires or imports: local files, `modules/`, JSON, text and TypeScript. */
@@ -34,54 +40,46 @@ export interface Application {
   mayRequire(module: string): boolean;
 }
 
-/** The bundler and the minifier are loaded only for those who ask for them. */
-const minified = async (code: string): Promise<string> => {
-  const [{ transform }, { DIALECT }] = await Promise.all([import("esbuild"), import("./project.js")]);
-  return (await transform(code, { ...DIALECT, minify: true, legalComments: "none" })).code;
-};
+const namesOf = (requirements: Requirement[]): string[] => [...new Set(requirements.flatMap(({ name }) => name ?? []))];
+
+const unbundled = ({ name, at }: Requirement): Finding => ({
+  at,
+  message: `boards may not have ${JSON.stringify(name)}: use --bundle, or name it in --external`,
+  fatal: false,
+});
 
 /**
  * `name` is the entry file's path, and `bytes` are its contents.
  * @internal
  */
 export const buildApplication = async (bytes: Buffer, name: string, options: BuildOptions): Promise<Application> => {
-  const { external = [], force = false, warn = () => {} } = options;
+  const { external = [], force = false, warn = () => {}, onRead } = options;
   const ours = boardModuleNames();
-  const isOnBoard = (module: string): boolean =>
-    isBuiltIn(module) || ours.includes(module) || external.includes(module);
+  const isKnown = (module: string): boolean => isBuiltIn(module) || ours.includes(module);
+  const isOnBoard = (module: string): boolean => isKnown(module) || external.includes(module);
   const text = decodeSource(bytes, name);
   if (!text.trim()) throw new InputError(`${name} is empty`);
 
-  const bundled = options.bundle
-    ? await (await import("./bundle.js")).bundle(name, isOnBoard, options.onRead)
-    : undefined;
-  const code = bundled?.code ?? text;
-  const problems = checkDialect(code).map((problem): Located => ({
-    ...problem,
-    file: name,
-    ...bundled?.originOf(problem),
-    fatal: problem.fatal && !force,
-  }));
-
-  const { program } = readProgram(code);
-  const requirements = program ? requirementsOf(program) : [];
-  const missing = requirements.filter((found) => found.name !== undefined && !isOnBoard(found.name));
-  const locate = createLocator(code);
-  const unbundled = missing.map(({ name: module, at }): Located => {
-    const message = `boards may not have ${JSON.stringify(module)}: use --bundle, or name it in --external`;
-    return { file: name, ...locate(at), message, fatal: false };
-  });
+  const bundled = options.bundle ? await bundle(scriptOf(text, name), name, { isOnBoard, force, onRead }) : undefined;
+  const script = bundled?.script ?? scriptOf(text, name);
+  const reading = readProgram(script.code);
+  const problems = findProblems(reading).map((problem) => ({ ...problem, fatal: problem.fatal && !force }));
   const isTypeScript = !bundled && /\.[cm]?ts$/.test(name) && problems.some(({ fatal }) => fatal);
   if (isTypeScript) throw new InputError(`${name} is TypeScript, which needs --bundle`);
-  reportFindings([...(bundled?.findings ?? unbundled), ...problems], warn);
 
-  const result = options.minify ? await minified(code) : code;
-  const [damage] = options.minify && !force ? checkDialect(result).filter(({ fatal }) => fatal) : [];
-  if (damage) throw new InputError(`${name}: after minifying, ${damage.message}; leave out --minify`);
-  const namesOf = (list: typeof requirements): string[] => [...new Set(list.flatMap((found) => found.name ?? []))];
-  const mayRequire = (module: string): boolean =>
-    requirements.some(
-      (found) => found.name === module || !(isBuiltIn(found.name ?? "") || ours.includes(found.name ?? "")),
-    );
-  return { bytes: Buffer.from(result), required: namesOf(requirements), missing: namesOf(missing), mayRequire };
+  const { program } = reading;
+  const asked = (program ? requirementsOf(program) : []).filter((found) => !bundled?.holds(found.name));
+  const made = program ? modulesMadeBy(program) : [];
+  const missing = asked.filter(
+    ({ name: module }) => module !== undefined && !isOnBoard(module) && !made.includes(module),
+  );
+  reportFindings([...(bundled?.findings ?? locate(script, missing.map(unbundled))), ...locate(script, problems)], warn);
+  if (options.minify && !program) warn(`${name} cannot be read as JavaScript, and so is not minified`);
+
+  return {
+    bytes: Buffer.from(options.minify && reading.program ? minify(script.code, reading) : script.code),
+    required: namesOf(asked),
+    missing: namesOf(missing),
+    mayRequire: (module) => !program || asked.some((found) => found.name === module || !isKnown(found.name ?? "")),
+  };
 };

@@ -5,7 +5,7 @@ import { isPublicKey, PUBLIC_PREFIX } from "../../update/package/key.js";
 import { DEFAULT_SLOT_SIZE } from "../../update/slots/layout.js";
 import { MAX_PASSWORD, MAX_SSID } from "../../update/types.js";
 import { InputError } from "../input.js";
-import { readProgram } from "./dialect/index.js";
+import { readProgram } from "./dialect/parse.js";
 import { boardKeyOf, isSecretKey, SECRET_PREFIX } from "./keys.js";
 
 const ERASERS = /\b(ESP32\.enable(BLE|Wifi)|E\.setBootCode|reset\(\s*(true|1|!0)\s*\))/;

@@ -1,14 +1,16 @@
 // What is wrong with an application, by the user's own file and line.
 import { InputError } from "../input.js";
-import type { Problem } from "./dialect/index.js";
+import type { Finding } from "./dialect/finding.js";
+import type { Place, Script } from "./script.js";
 
 /** More would bury the first, which is the one to mend. */
 const MAX_SHOWN = 100;
 const MAX_MESSAGE = 300;
 
-export interface Located extends Problem {
-  file: string;
-}
+export type Located = Omit<Finding, "at"> & Place;
+
+export const locate = (script: Script, findings: Finding[]): Located[] =>
+  findings.map(({ at, message, fatal }) => ({ ...script.placeOf(at), message, fatal }));
 
 /** An error with a line for each finding. */
 export class Findings extends InputError {

@@ -1,34 +1,47 @@
 // The modules that a program asks for.
-import { type AnyNode, type Program } from "acorn";
+import type { AnyNode, Program } from "acorn";
 import { simple } from "acorn-walk";
-
-/** What one Espruino build or another has built in. */
-const BUILT_IN = `CC3000 ESP8266 Flash NetworkJS Storage TelnetServer WIZnet Wifi crypto dgram fs heatshrink http
-  neopixel net tensorflow timer tls tv`.split(/\s+/);
+import { pathOf, textOf } from "./dialect/values.js";
 
 export interface Requirement {
   /** Unset if it is computed. */
   name?: string;
   at: number;
+  by: "require" | "import" | "import()";
 }
-
-export const isBuiltIn = (name: string): boolean => BUILT_IN.includes(name);
-
-const textOf = (node?: AnyNode | null): string | undefined => {
-  if (node?.type === "TemplateLiteral" && !node.expressions.length) return node.quasis[0].value.cooked ?? undefined;
-  return node?.type === "Literal" && typeof node.value === "string" ? node.value : undefined;
-};
 
 export const requirementsOf = (program: Program): Requirement[] => {
   const found: Requirement[] = [];
-  const addSource = ({ source }: { source?: AnyNode | null }): unknown =>
-    source && found.push({ name: textOf(source), at: source.start });
+  const addSource = ({ type, source }: { type: string; source?: AnyNode | null }): unknown =>
+    source &&
+    found.push({ name: textOf(source), at: source.start, by: type === "ImportExpression" ? "import()" : "import" });
   simple(program, {
     ImportDeclaration: addSource,
+    ImportExpression: addSource,
     ExportAllDeclaration: addSource,
     ExportNamedDeclaration: addSource,
     CallExpression({ callee, arguments: [argument], start }) {
-      if (callee.type === "Identifier" && callee.name === "require") found.push({ name: textOf(argument), at: start });
+      if (pathOf(callee) === "require") found.push({ name: textOf(argument), at: start, by: "require" });
+    },
+  });
+  return found;
+};
+
+/** For code that cannot be parsed. It takes what is in comments too. */
+export const requirementsInText = (code: string): Requirement[] =>
+  Array.from(code.matchAll(/\brequire\(\s*(["'])(.+?)\1\s*\)/g), (found) => ({
+    name: found[2],
+    at: found.index,
+    by: "require",
+  }));
+
+/** The modules that a program makes itself, with `Modules.addCached`. */
+export const modulesMadeBy = (program: Program): string[] => {
+  const found: string[] = [];
+  simple(program, {
+    CallExpression({ callee, arguments: [argument] }) {
+      const name = textOf(argument);
+      if (name !== undefined && pathOf(callee) === "Modules.addCached") found.push(name);
     },
   });
   return found;

@@ -1,4 +1,5 @@
 // `require`, `Modules` and `eval`: how text becomes running code, and what a compaction does to that.
+import vm from "node:vm";
 import type { Binary } from "../../../hal/hal.js";
 import { detokenise } from "../release/tokens.js";
 import { compile } from "./instrument.js";
@@ -19,6 +20,12 @@ export interface CodeLoader {
 
 /** Espruino stops reading at a NUL. */
 const readable = (code: Binary): Binary => detokenise(code.split("\0", 1)[0]);
+
+/** In a module, `exports` and `module.exports` are one variable. */
+const asModule = (code: string): string =>
+  "(module => function (exports) {" +
+  'Object.defineProperty(arguments[1], "exports", { get: () => exports, set: (value) => (exports = value) });' +
+  `${code}\n})`;
 
 export const createCodeLoader = (
   realm: Realm,
@@ -47,13 +54,19 @@ export const createCodeLoader = (
     return realm.run(program);
   };
 
-  const addCached = (name: string, source: Binary | ((...args: unknown[]) => void)): void => {
-    // It is cached before it has run, and stays so if that is cut short.
-    const module = { exports: {} };
-    modules.set(name, module);
+  const addCached = (name: string, source: Binary | (() => void)): void => {
+    // Of a function, Espruino takes only the text. That has its steps already.
     const body =
-      typeof source === "string" ? run(source, `(function (exports, module) {${readable(source)}\n})`) : source;
-    (body as (...args: unknown[]) => void).call(module.exports, module.exports, module);
+      typeof source === "string"
+        ? run(source, asModule(readable(source)))
+        : realm.run({ script: new vm.Script(asModule(/\{([^]*)\}$/.exec(String(source))?.[1] ?? "")) });
+    const module = { exports: {} };
+    try {
+      (body as (module: unknown) => (...args: unknown[]) => void)(module).call(module.exports, module.exports, module);
+    } finally {
+      // It is cached only when it has run, and half-made if that was cut short.
+      modules.set(name, module);
+    }
   };
 
   const require = (name: string): unknown => {

@@ -1,8 +1,9 @@
 // Board code is run with a call in front of every statement. That call is where the simulation stops it:
 // for a hang, a lack of memory, a reset, or text that has moved in flash.
 import vm from "node:vm";
-import { type AnyNode, parse } from "acorn";
+import type { AnyNode } from "acorn";
 import { full } from "acorn-walk";
+import { parseLeniently } from "../release/dialect/lenient-parser.js";
 
 /** The name of the call. Its argument is the program's id. */
 export const STEP = "__step";
@@ -23,9 +24,10 @@ const addSteps = (code: string, id: number): string => {
   const wrap = (node: AnyNode, before: string, after: string): unknown =>
     insertions.push([node.start, before], [node.end, after]);
 
-  full(parse(code, { ecmaVersion: "latest", preserveParens: true }), (node: AnyNode) => {
+  full(parseLeniently(code, { ecmaVersion: "latest", preserveParens: true }).program, (node: AnyNode) => {
     if (node.type === "Program" || node.type === "BlockStatement") {
-      for (const statement of node.body) if (!("directive" in statement)) wrap(statement, `;${step};`, "");
+      // A step in front of "use strict" also takes away its effect, as it has none on Espruino.
+      for (const statement of node.body) wrap(statement, `;${step};`, "");
     } else if (node.type === "SequenceExpression") {
       for (const expression of node.expressions.slice(1)) wrap(expression, `${step},`, "");
     } else if (node.type === "ArrowFunctionExpression") {

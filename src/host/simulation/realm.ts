@@ -17,7 +17,7 @@ export interface Realm {
   extendObjects(methods: Record<string, unknown>): void;
   /** Adds globals that, as Espruino's built-in ones, are not the global object's own properties. */
   addBuiltIns(values: Record<string, unknown>): void;
-  run(program: Program): unknown;
+  run(program: Pick<Program, "script">): unknown;
 }
 
 const PRELUDE = new vm.Script(`let ${STEP}; (step, now) => {

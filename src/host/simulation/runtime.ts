@@ -78,6 +78,11 @@ const overlay = (module: object, standIn: object): object => {
   return module;
 };
 
+/** A built-in module lists no keys. */
+const hideKeys = (module: object): void => {
+  for (const name of Object.keys(module)) Object.defineProperty(module, name, { enumerable: false });
+};
+
 export const createRuntime = (hardware: Hardware): Runtime => {
   const { model, hal, watchdog } = hardware;
   const processEvents = new EventEmitter();
@@ -169,6 +174,7 @@ export const createRuntime = (hardware: Hardware): Runtime => {
       ? { Wifi: overlay(radio.modules.Wifi, hardware.modules.Wifi) }
       : {}),
   };
+  for (const [name, module] of Object.entries(builtIn)) if (module !== hardware.modules?.[name]) hideKeys(module);
   const code = createCodeLoader(realm, files, builtIn);
 
   const eraseBootCode = (): void => [".varimg", ".bootcde", ".bootrst"].forEach(Storage.erase);

@@ -2,7 +2,7 @@
 import type { AnyNode, Node, Program } from "acorn";
 import { fullAncestor } from "acorn-walk";
 import type { Finding } from "./finding.js";
-import type { Use } from "./scopes.js";
+import type { Names } from "./scopes.js";
 
 interface Call {
   callee: Node;
@@ -46,10 +46,9 @@ const outline = (program: Program): Shape => {
   return shape;
 };
 
-export const findHoisting = (program: Program, uses: Use[]): Finding[] => {
+export const findHoisting = (program: Program, { uses, bindingOf }: Names): Finding[] => {
   const { calls, probes, dead } = outline(program);
-  const bodyOf = new Map<Node, Node | undefined>(uses.map((use) => [use.identifier, use.binding?.body]));
-  const targetOf = ({ callee }: Call): Node => bodyOf.get(callee) ?? callee;
+  const targetOf = ({ callee }: Call): Node => bindingOf(callee)?.body ?? callee;
   const firstCalls = new Map<Node, Map<Node, number>>();
 
   /** For each function inside `scope`, how far `scope` has run when it first calls that, directly or not. */

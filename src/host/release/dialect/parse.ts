@@ -1,27 +1,20 @@
 // Reads JavaScript as Espruino does, where that differs from the standard.
-import { type Options, Parser, type Program } from "acorn";
+import type { Options, Program, Token } from "acorn";
 import type { Finding } from "./finding.js";
+import { parseLeniently } from "./lenient-parser.js";
 
 /** Deeper trees overflow the stack of a board, and soon after that of the tools that walk them. */
 const MAX_DEPTH = 600;
 
-export interface Reading {
-  /** Unset if the source cannot be read at all. */
-  program?: Program;
-  findings: Finding[];
+export interface Syntax {
+  program: Program;
+  tokens: Token[];
+  /** The ends of those statements that only a line break ends. */
+  lineEnds: Set<number>;
 }
 
-/** Espruino lets a `let` be declared twice. */
-const LenientParser = Parser.extend(
-  (Base) =>
-    class extends Base {
-      raiseRecoverable(at: number, message: string): void {
-        const isHarmless =
-          message.includes("already been declared") && !/\bconst\s+$/.test(this.input.slice(Math.max(at - 20, 0), at));
-        if (!isHarmless) throw Object.assign(new SyntaxError(message), { pos: at });
-      }
-    } as typeof Parser,
-);
+/** Only `findings` is set if the source cannot be read at all. */
+export type Reading = { findings: Finding[] } & (Syntax | { program?: undefined });
 
 /** The offset of a node that lies too deep, if there is one. */
 const findTooDeep = (program: Program): number | undefined => {
@@ -54,26 +47,23 @@ export const readProgram = (source: string, mayBeModule = false): Reading => {
   const failed = (at: number, message: string): Reading => ({ findings: [{ at, message, fatal: true }] });
   if (source.includes("\0")) return failed(source.indexOf("\0"), "Espruino stops reading at a NUL byte");
   const spans: [number, number][] = [];
+  const tokens: Token[] = [];
   const options: Options = {
     ecmaVersion: "latest",
     allowHashBang: false,
     allowImportExportEverywhere: mayBeModule,
     ranges: true,
-    onToken: ({ start, end }) => spans.push([start, end]),
+    onToken: tokens,
     onComment: (_isBlock, _text, start, end) => spans.push([start, end]),
   };
   const tooDeep = "this is nested too deeply for a board";
   try {
-    const program = LenientParser.parse(source, options);
+    const { program, findings, lineEnds } = parseLeniently(source, options);
     const deepAt = findTooDeep(program);
     if (deepAt !== undefined) return failed(deepAt, tooDeep);
-    return {
-      program,
-      findings: findOddSpaces(
-        source,
-        spans.sort((a, b) => a[0] - b[0]),
-      ),
-    };
+    for (const { start, end } of tokens) spans.push([start, end]);
+    spans.sort((a, b) => a[0] - b[0]);
+    return { program, tokens, lineEnds, findings: [...findings, ...findOddSpaces(source, spans)] };
   } catch (error) {
     const { pos = 0, message } = error as SyntaxError & { pos?: number };
     if (/stack/.test(message)) return failed(pos, tooDeep);

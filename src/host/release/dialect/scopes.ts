@@ -1,5 +1,7 @@
-import type { Node, Program } from "acorn";
+import type { Expression, Node, Program } from "acorn";
 import { analyze } from "eslint-scope";
+
+type Variable = ReturnType<typeof analyze>["scopes"][number]["variables"][number];
 
 /** A name that the program declares. */
 export interface Binding {
@@ -8,6 +10,14 @@ export interface Binding {
   hoisted?: { node: Node; isFunction: boolean };
   /** The function that the name stands for, if it is declared as one. */
   body?: Node;
+  /** What its declaration sets it to. */
+  value?: Expression | null;
+  /** Its name in each of its declarations. */
+  declarations: Node[];
+  /** `var`, `let` or `const`, if the first of those declares a variable. */
+  kind?: string;
+  /** Whether anything but a single declaration sets it. */
+  changes: boolean;
   /** The function or program in which it is declared. */
   owner: Node;
 }
@@ -23,31 +33,60 @@ export interface Use {
 /** eslint-scope hands back acorn's nodes under ESTree's types, which lack their offsets. */
 const asNode = (node: unknown): Node => node as Node;
 
-/** Every use of a name, with what it refers to. */
-export const resolveNames = (program: Program): Use[] => {
-  // As in a CommonJS module, top-level names are resolved and not left to a global object.
-  const options = { ecmaVersion: 2022, nodejsScope: true, fallback: "iteration" } as const;
-  const { scopes } = analyze(program as Parameters<typeof analyze>[0], options);
-  const bindings = new Map<unknown, Binding>();
-  for (const scope of scopes) {
-    for (const variable of scope.variables) {
-      const [definition] = variable.defs;
-      const binding: Binding = { name: variable.name, owner: asNode(scope.variableScope.block) };
-      if (definition?.type === "FunctionName") {
-        binding.body = asNode(definition.node);
-        if (definition.node.type === "FunctionDeclaration") binding.hoisted = { node: binding.body, isFunction: true };
-      } else if (definition?.type === "Variable") {
-        if (/Function/.test(definition.node.init?.type ?? "")) binding.body = asNode(definition.node.init);
-        if (definition.parent.kind === "var") binding.hoisted = { node: asNode(definition.name), isFunction: false };
-      }
-      bindings.set(variable, binding);
-    }
+export interface Names {
+  bindings: Binding[];
+  /** Those that are declared outside any function or block. */
+  topLevel: Map<string, Binding>;
+  /** Every use of a name, with what it refers to. */
+  uses: Use[];
+  /** Unset for a global that the program does not declare. */
+  bindingOf(identifier: Node): Binding | undefined;
+}
+
+const isEsModule = (program: Program): boolean => program.body.some(({ type }) => /^(Im|Ex)port/.test(type));
+
+const bindingFor = ({ name, defs, references, scope }: Variable): Binding => {
+  const [definition] = defs;
+  const binding: Binding = {
+    name,
+    declarations: defs.map((each) => asNode(each.name)),
+    changes: defs.length > 1 || references.some((reference) => reference.isWrite() && !reference.init),
+    owner: asNode(scope.variableScope.block),
+  };
+  if (definition?.type === "FunctionName") {
+    binding.body = asNode(definition.node);
+    if (definition.node.type === "FunctionDeclaration") binding.hoisted = { node: binding.body, isFunction: true };
+  } else if (definition?.type === "Variable") {
+    binding.kind = definition.parent.kind;
+    binding.value = definition.node.init as Binding["value"];
+    if (binding.value?.type.includes("Function")) binding.body = binding.value;
+    if (binding.kind === "var") binding.hoisted = { node: asNode(definition.name), isFunction: false };
   }
-  return scopes.flatMap((scope) =>
+  return binding;
+};
+
+export const resolveNames = (program: Program): Names => {
+  // As in a module of either kind, top-level names are resolved and not left to a global object.
+  const kind = isEsModule(program) ? ({ sourceType: "module" } as const) : { nodejsScope: true };
+  // With `optimistic`, so are the names in a function that calls `eval`.
+  const options = { ...kind, ecmaVersion: 2022, optimistic: true, fallback: "iteration" } as const;
+  const { scopes } = analyze(program as Parameters<typeof analyze>[0], options);
+  const bindings = new Map<Variable | null, Binding>(
+    scopes.flatMap(({ variables }) => variables.map((variable) => [variable, bindingFor(variable)] as const)),
+  );
+  const uses = scopes.flatMap((scope) =>
     scope.references.map((reference) => ({
       identifier: reference.identifier as Use["identifier"],
       binding: bindings.get(reference.resolved),
       owner: asNode(scope.variableScope.block),
     })),
   );
+  const byIdentifier = new Map<Node, Binding | undefined>(uses.map((use) => [use.identifier, use.binding]));
+  return {
+    bindings: [...bindings.values()],
+    // The first scope is that of the global object.
+    topLevel: new Map(scopes[1].variables.map((variable) => [variable.name, bindings.get(variable)!])),
+    uses,
+    bindingOf: (identifier) => byIdentifier.get(identifier),
+  };
 };

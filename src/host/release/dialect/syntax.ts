@@ -68,7 +68,7 @@ export const findMissingSyntax = (program: Program): Finding[] => {
   full(program, (node: AnyNode) => {
     const feature = missingFeature(node);
     if (feature) findings.push({ at: node.start, message: `Espruino has no ${feature}`, fatal: true });
-    if (node.type === "Literal" && node.regex && isMisreadRegex(node.regex)) {
+    if (node.type === "Literal" && node.regex && (!node.value || isMisreadRegex(node.regex))) {
       findings.push({
         at: node.start,
         message: `Espruino does not match ${node.raw} as JavaScript does`,

@@ -1,0 +1,35 @@
+// The code by which `require` finds a bundle's modules on a board. `table` is the global that holds them by their ids.
+import { isInCircle, type ProjectFile } from "./project.js";
+
+/** An expression for the id that `name` means in the file. Unset if each name that it requires is an id. */
+const idForName = ({ requirements, targets }: ProjectFile): string | undefined => {
+  const ids = requirements.flatMap(({ name = "", by }) => {
+    const id = targets.get(name)?.id ?? name;
+    return by === "require" && id !== name ? [[name, id]] : [];
+  });
+  return ids.length ? `${JSON.stringify(Object.fromEntries(ids))}[name] || name` : undefined;
+};
+
+/** For a module in which a name such as "./util" means another file than elsewhere. */
+export const ownRequireFor = (file: ProjectFile): string => {
+  const id = idForName(file);
+  return id ? `var require = function (name) { return global.require(${id}); };` : "";
+};
+
+/** Espruino caches a module only when it has run. One in a circle leaves its `module` in the table before that. */
+export const registration = (file: ProjectFile, table: string): string =>
+  `${table}[${JSON.stringify(file.id)}] = module;`;
+
+export const loaderFor = (entry: ProjectFile, required: Set<ProjectFile>, table: string): string => {
+  const id = idForName(entry);
+  return [
+    "global.require = (original => name => {",
+    id && `name = ${id};`,
+    `if (${table}.hasOwnProperty(name) && !Modules.getCached().includes(name))`,
+    [...required].some(isInCircle) && `if (typeof ${table}[name] == "object") return ${table}[name].exports; else`,
+    `Modules.addCached(name, ${table}[name]);`,
+    "return original(name); })(require);\n",
+  ]
+    .filter(Boolean)
+    .join("\n");
+};
