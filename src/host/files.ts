@@ -16,8 +16,11 @@ export interface FileSource extends Source {
   close(): void;
 }
 
-/** Makes a rename last through a power cut. Some systems cannot sync a directory; the file is whole there too. */
-const syncDirectory = (path: string): void => {
+/**
+ * Makes a rename last through a power cut. Some systems cannot sync a directory; the file is whole there too.
+ * @internal
+ */
+export const syncDirectory = (path: string): void => {
   let descriptor: number | undefined;
   try {
     descriptor = fs.openSync(encodeName(path), "r");
@@ -31,8 +34,11 @@ const syncDirectory = (path: string): void => {
 
 const OWNER_ONLY = 0o600;
 
-/** Gives a new file the owner, the group and the mode of the one that it replaces, as far as that is allowed. */
-const inherit = (descriptor: number, { uid, gid, mode }: fs.Stats): void => {
+/**
+ * Gives a new file the owner, the group and the mode of the one that it replaces, as far as that is allowed.
+ * @internal
+ */
+export const inherit = (descriptor: number, { uid, gid, mode }: fs.Stats): void => {
   const changes = [
     // Only root may give a file away, but its owner may still choose among their own groups.
     () => fs.fchownSync(descriptor, -1, gid),
@@ -59,6 +65,9 @@ const openPartial = (partial: Buffer, folder: string, mode?: number): number => 
     throw Object.assign(new Error(message, { cause: error }), { code });
   }
 };
+
+/** The hidden folder in which `rollout` keeps its ledgers, and packages that are not on offer. */
+export const ROLLOUT_FOLDER = ".rollout";
 
 /** The names under which unfinished files are kept. */
 export const PARTIAL_NAME = /^\.tftp-[0-9a-f]{16}\.part$/;

@@ -36,6 +36,7 @@ export const LIMITS = {
   application: 4 * MIB,
   /** Also the largest flash, and a package of it. */
   firmware: 16 * MIB,
+  ledger: 64 * MIB,
   /** After unpacking. */
   capture: 1024 * MIB,
 };
@@ -50,10 +51,12 @@ export const demandWithin = (name: string, size: number, limit: number): void =>
 export const readBytes = (path: string, limit: number): Buffer => {
   const descriptor = onFile(`read ${path}`, () => openSync(path, "r"));
   try {
-    demandWithin(path, fstatSync(descriptor).size, limit);
-    const bytes = Buffer.allocUnsafe(limit + 1);
-    let length = 0;
+    const { size } = fstatSync(descriptor);
+    demandWithin(path, size, limit);
+    let [bytes, length] = [Buffer.allocUnsafe(size + 1), 0];
     for (let count = 1; count > 0 && length <= limit; length += count) {
+      // A pipe has no size, and a file may grow.
+      if (length === bytes.length) bytes = Buffer.concat([bytes], Math.min(Math.max(2 * length, 64 * KIB), limit + 1));
       count = onFile(`read ${path}`, () => readSync(descriptor, bytes, length, bytes.length - length, null));
     }
     demandWithin(path, length, limit);

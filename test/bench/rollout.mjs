@@ -1,6 +1,7 @@
 // `rollout` and `status` for 10,000 boards, beside a bare loop that reads each report and copies the package for each board.
+// PEER_CLI may name the cli.js of another version, which then does the same.
 import fs from "node:fs";
-import { cli, makeDirectory } from "../support/common.mjs";
+import { CLI, makeDirectory, run } from "../support/common.mjs";
 import { application, packageOf } from "../support/packages.mjs";
 import { printTable } from "./report.mjs";
 
@@ -19,13 +20,14 @@ export default async () => {
   }
 
   const rows = [["What", "Seconds", "Boards with a copy"]];
+  const copiesIn = (folder) => fs.readdirSync(here.at(folder)).filter((name) => name.startsWith("board")).length;
   const time = async (name, folder, action) => {
     const began = performance.now();
     await action();
-    rows.push([name, ((performance.now() - began) / 1000).toFixed(2), fs.readdirSync(here.at(folder)).length]);
+    rows.push([name, ((performance.now() - began) / 1000).toFixed(2), copiesIn(folder)]);
   };
-  const must = async (...args) => {
-    const { code, stderr } = await cli(args, { cwd: here.path });
+  const must = async (program, ...args) => {
+    const { code, stderr } = await run(process.execPath, [program, ...args], { cwd: here.path });
     if (code) throw new Error(stderr);
   };
 
@@ -36,10 +38,14 @@ export default async () => {
       fs.copyFileSync(here.at("app.pkg"), here.at("bare", serial, "app.pkg"));
     }
   });
-  for (const flag of ["--share=1", "--share=10", "--share=100", "--cancel"]) {
-    await time(`rollout ${flag}`, "served", () => must("rollout", "app.pkg", "served", "--reports", "reports", flag));
+  const programs = { served: CLI, ...(process.env.PEER_CLI && { peer: process.env.PEER_CLI }) };
+  for (const flag of ["--share=1", "--share=10", "--share=100", "--share=100", "--all", "--cancel"]) {
+    for (const [folder, program] of Object.entries(programs)) {
+      const name = `${folder === "peer" ? "The peer's " : ""}rollout ${flag}`;
+      await time(name, folder, () => must(program, "rollout", "app.pkg", folder, "--reports", "reports", flag));
+    }
   }
-  await time("status", "served", () => must("status", "reports"));
+  await time("status", "served", () => must(CLI, "status", "reports"));
   here.remove();
   printTable(`A package of 60 KB for ${BOARDS} boards`, rows);
 };

@@ -30,6 +30,7 @@ const resultOf = async (script, files = {}) => {
 describe.skipIf(!canRun || !ESPRUINO_SOURCE)("Espruino's own tests have the same result packed", () => {
   const READ_THEIR_TEXT_OR_MEMORY = [
     "test_function_decl_repeated",
+    "test_nullish",
     "test_object_prototypes",
     "test_object_prototypes2",
     "test_tostring",

@@ -6,6 +6,9 @@ import type { Keys } from "../release/doubts.js";
 import { readKeyFile } from "../release/keys.js";
 import { isBoardName, makeContents, MAX_VERSION } from "../release/pack.js";
 import { isSameFile, publish, readPackage } from "../release/publish.js";
+import { candidatesFor, give, highestVersion } from "../release/rollout/ledger.js";
+import { demandNewNumber, highestVersionBeside, placeInRollout } from "../release/rollout/numbers.js";
+import { changeLedger } from "../release/rollout/settle.js";
 import { isEncrypted, isEncryptedFor, isMadeFor, type Package, seal, unseal } from "../release/seal.js";
 import { type Command, required, text, usageError, wholeNumber } from "./command.js";
 import { BUILD_FLAGS, buildOptionsOf, caution, optionalContentKey, optionalKey } from "./release-flags.js";
@@ -36,12 +39,35 @@ const compareWithOld = (path: string, next: Package, { key, contentKey }: Keys):
   if (isEncrypted(old) && !contentKey) caution(`${path} was encrypted, and anyone can read this one`);
 };
 
-const versionAfter = (path: string, kind: number): number => {
-  if (!existsSync(path)) return 1;
-  const old = readPackage(path);
-  if (old.kind !== kind) throw new InputError(`${path} is of another kind, whose versions count apart: give a number`);
-  if (old.version === MAX_VERSION) throw new InputError(`${path} has the highest version that there is`);
-  return old.version + 1;
+/** The highest version that has been at `path`, as far as a folder without a ledger shows it. */
+const highestVersionAt = (path: string, kind: number): number => {
+  if (!existsSync(path)) return 0;
+  if (readPackage(path).kind !== kind) {
+    throw new InputError(`${path} is of another kind, whose versions count apart: give a number`);
+  }
+  return highestVersionBeside(path, kind);
+};
+
+/** Seals the package. It gets a function for the highest version so far. */
+type Maker = (highest: () => number) => Package;
+
+/** In a roll-out's folder the package is given to its place, so that no board is left with an older one. */
+const writePackage = async (path: string, kind: number, make: Maker, isForced: boolean): Promise<Package> => {
+  const inRollout = placeInRollout(path);
+  if (!inRollout) {
+    const made = make(() => highestVersionAt(path, kind));
+    await publish(path, made.bytes);
+    return made;
+  }
+  return changeLedger(inRollout.site, caution, ({ ledger, releaseOf }) => {
+    const made = make(() => highestVersion(ledger, kind));
+    const release = releaseOf(made);
+    demandNewNumber(ledger, release, isForced, caution);
+    give(ledger, release, [inRollout.place], Date.now());
+    if (candidatesFor(ledger, inRollout.place)[0] !== release)
+      caution(`${path} keeps a later package, until that is cancelled`);
+    return made;
+  });
 };
 
 export const pack: Command = {
@@ -76,18 +102,24 @@ export const pack: Command = {
     }
     const options = { entry, withModules: Boolean(values["with-modules"]), ...keys, ...buildOptionsOf(values) };
     let lastContents: Buffer | undefined;
+    // The package may be deleted while it is watched, and its number must not come again.
+    let lastVersion = 0;
 
     const packOnce = async (onRead?: (path: string) => void): Promise<void> => {
       onRead?.(entry);
       const { kind, contents } = await makeContents({ ...options, onRead });
       // A save that changes nothing is no reason to restart every board.
       if (lastContents?.equals(contents)) return;
-      const version = givenVersion ?? versionAfter(output, kind);
-      const made = unseal(seal(contents, kind, { version, board, ...keys }), output);
-      compareWithOld(output, made, keys);
-      await publish(output, made.bytes);
-      [lastContents, givenVersion] = [contents, undefined];
-      const facts = `version ${version}, ${made.size} bytes, for ${board ?? "any board"}`;
+      const make: Maker = (highest) => {
+        const version = givenVersion ?? Math.max(highest(), lastVersion) + 1;
+        if (version > MAX_VERSION) throw new InputError(`${output} has had the highest version that there is`);
+        const sealed = unseal(seal(contents, kind, { version, board, ...keys }), output);
+        compareWithOld(output, sealed, keys);
+        return sealed;
+      };
+      const made = await writePackage(output, kind, make, Boolean(values.force));
+      [lastContents, lastVersion, givenVersion] = [contents, made.version, undefined];
+      const facts = `version ${made.version}, ${made.size} bytes, for ${board ?? "any board"}`;
       process.stdout.write(`${output}: ${facts}${isEncrypted(made) ? ", encrypted" : ""}\n`);
     };
     await (values.watch ? watch(packOnce) : packOnce());

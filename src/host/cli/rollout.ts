@@ -1,17 +1,36 @@
 // `rollout`: gives a package to some boards first.
-import { mkdirSync } from "node:fs";
-import { basename, resolve } from "node:path";
-import { quote } from "../../../hal/node/text.js";
+import { statSync } from "node:fs";
+import { basename } from "node:path";
+import { printable, quote } from "../../../hal/node/text.js";
 import { InputError, onFile } from "../input.js";
 import { readPackage } from "../release/publish.js";
-import { chosenBoards, EVERYONE, fillShare, give, isGivenTo, pathFor } from "../release/rollout.js";
-import { type Progress, progressOf, type Rollout, takeBack } from "../release/rollout.js";
-import { faultOf } from "../release/seal.js";
+import { cancel, candidatesFor, EVERYONE, give, isGivenTo, type Release } from "../release/rollout/ledger.js";
+import { demandNewNumber } from "../release/rollout/numbers.js";
+import { idOf, type Site } from "../release/rollout/places.js";
+import { changeLedger } from "../release/rollout/settle.js";
+import { fillShare } from "../release/rollout/share.js";
+import { keptPath } from "../release/rollout/store.js";
+import { faultOf, type Package } from "../release/seal.js";
 import { readReports, SERIAL_NAME, type StoredReport } from "../server/reports.js";
-import { type Command, CommandError, EXIT, required, text, usageError, type Values, warn } from "./command.js";
+import {
+  type Command,
+  CommandError,
+  EXIT,
+  required,
+  text,
+  usageError,
+  type Values,
+  warn,
+  wholeNumber,
+} from "./command.js";
+import { caution } from "./release-flags.js";
+import { chosenFor, countOf, describeFleet, explainSilence, fleetOf, waitFor } from "./rollout-progress.js";
 
 const CHOICES = ["boards", "share", "all", "cancel"];
-const PROGRESS: Progress[] = ["has it", "trying it", "failed", "silent"];
+/** A year, in seconds. */
+const LONGEST_WAIT = 31_536_000;
+
+type Reports = Map<string, StoredReport>;
 
 const namedBoards = (list: string): string[] => {
   const boards = [...new Set(list.split(",").map((board) => board.trim()))];
@@ -26,54 +45,74 @@ const percentOf = (share: string): number => {
   throw usageError(`--share must be a percentage above 0 and up to 100, not ${share}`);
 };
 
-const printProgress = ({ release }: Rollout, boards: string[], reports: Map<string, StoredReport>): void => {
-  for (const progress of PROGRESS) {
-    const found = boards.filter((board) => progressOf(release, reports.get(board)) === progress);
-    console.log(`${(progress + ":").padEnd(11)}${found.length}  ${found.join(" ")}`.trimEnd());
-  }
-};
-
-const cancel = (plan: Rollout, source: string, reports: Map<string, StoredReport>): void => {
-  const places = [...chosenBoards(plan), ...(isGivenTo(plan, EVERYONE) ? [EVERYONE] : [])];
-  if (places.some((board) => resolve(pathFor(plan, board)) === resolve(source))) {
-    throw usageError(`${source} is one of the copies, and would be lost: give a copy from outside ${plan.folder}`);
-  }
-  takeBack(plan, places);
-  const boards = places.includes(EVERYONE) ? [...reports.keys()] : places;
-  console.log(`version ${plan.release.version} is taken back; boards that have confirmed it keep it`);
-  if (reports.size) printProgress(plan, boards, reports);
-};
-
-const widen = async (plan: Rollout, values: Values, reports: Map<string, StoredReport>): Promise<void> => {
-  const reported = [...reports.keys()];
-  const wasForAll = isGivenTo(plan, EVERYONE);
-  const chosen = new Set([...chosenBoards(plan), ...(wasForAll ? reported : [])]);
-  let added = wasForAll ? [] : [EVERYONE];
-  if (values.boards !== undefined) {
-    added = namedBoards(text(values, "boards")!).filter((board) => !chosen.has(board));
-    added.filter((board) => !reports.has(board)).forEach((board) => warn(`warning: ${board} has never reported`));
-  } else if (values.share !== undefined) {
-    const percent = percentOf(text(values, "share")!);
-    if (!reported.length)
-      throw new InputError(`no board has reported to ${text(values, "reports")}, so there is no share`);
-    added = fillShare(plan, reported, chosen, percent);
-  }
-
-  const failed = [...chosen].filter((board) => progressOf(plan.release, reports.get(board)) === "failed");
-  if (added.length && failed.length && !values.force) {
-    printProgress(plan, [...chosen], reports);
-    const remedy = "take it back with --cancel, or go on with --force";
-    throw new CommandError(
-      `version ${plan.release.version} has failed on ${failed.length} of its boards: ${remedy}`,
-      EXIT.failure,
+const takeBack = async (site: Site, found: Package, reports: Reports): Promise<void> => {
+  const { version, kind } = found;
+  const fleet = await changeLedger(site, caution, ({ ledger, releaseOf }) => {
+    // A damaged file is good enough to name a release, and must not be taken for its bytes.
+    const release = faultOf(found) ? ledger.find(({ id }) => id === idOf(found.bytes)) : releaseOf(found);
+    if (release && ledger.includes(release)) {
+      const before = fleetOf(release, reports);
+      cancel(release);
+      return before;
+    }
+    const namesake = ledger.find((other) => other.kind === kind && other.version === version && other.givenTo.size);
+    if (!namesake) return undefined;
+    throw new InputError(
+      `the version ${version} that is on offer is another package: to cancel that, give a copy of ${keptPath(site, namesake)} the name ${site.name}`,
     );
+  });
+  if (!fleet)
+    return console.log(
+      `version ${version} has never been on offer in ${printable(site.folder)}, so nothing is taken back`,
+    );
+  console.log(`version ${version} is taken back; boards that have confirmed it keep it`);
+  if (reports.size) console.log(describeFleet(fleet));
+};
+
+/** Returns a function from the release to the places that the flags name for it. */
+const audienceOf = (values: Values, found: Package, reports: Reports): ((release: Release) => string[]) => {
+  if (values.boards !== undefined) {
+    const boards = namedBoards(text(values, "boards")!);
+    return () => boards;
   }
-  await give(plan, added);
-  const isForAll = wasForAll || added.includes(EVERYONE);
-  const boards = [...new Set([...chosen, ...(isForAll ? reported : added)])].sort();
-  const audience = isForAll ? "every board" : `${boards.length} board${boards.length === 1 ? "" : "s"}`;
-  console.log(`version ${plan.release.version} is on offer to ${audience}; ${reported.length} have reported`);
-  printProgress(plan, boards, reports);
+  if (values.share === undefined) return () => [EVERYONE];
+  const percent = percentOf(text(values, "share")!);
+  if (!reports.size) throw new InputError(`no board has reported to ${text(values, "reports")}, so there is no share`);
+  return (release) => fillShare(found, [...reports.keys()], new Set(chosenFor(release, reports)), percent);
+};
+
+const demandAllWell = (release: Release, reports: Reports): void => {
+  const fleet = fleetOf(release, reports);
+  const unwell = [...fleet.values()].filter(({ trouble }) => trouble).length;
+  if (!unwell) return;
+  console.log(describeFleet(fleet));
+  const remedy = "take it back with --cancel, or go on with --force";
+  throw new CommandError(`version ${release.version} has failed on ${unwell} of its boards: ${remedy}`, EXIT.failure);
+};
+
+const widen = async (site: Site, found: Package, values: Values, reports: Reports): Promise<void> => {
+  const audience = audienceOf(values, found, reports);
+  const seconds = wholeNumber(values, "wait", 0, LONGEST_WAIT);
+  const release = await changeLedger(site, caution, ({ ledger, releaseOf }) => {
+    const given = releaseOf(found);
+    demandNewNumber(ledger, given, Boolean(values.force), caution);
+    const added = audience(given).filter((place) => !isGivenTo(given, place));
+    if (added.length && !values.force) demandAllWell(given, reports);
+    for (const board of added) if (board !== EVERYONE && !reports.has(board)) caution(`${board} has never reported`);
+    give(ledger, given, added, Date.now());
+    const isOutranked = [...given.givenTo].every((place) => candidatesFor(ledger, place)[0] !== given);
+    return { ...given, isOutranked };
+  });
+
+  const fleet = fleetOf(release, reports);
+  const boards = release.givenTo.has(EVERYONE) ? "every board" : countOf(fleet.size);
+  const state = release.isOutranked
+    ? `will be on offer to ${boards} if the later ones are cancelled`
+    : `is on offer to ${boards}`;
+  console.log(`version ${release.version} ${state}; ${reports.size} have reported`);
+  console.log(describeFleet(fleet));
+  explainSilence(fleet, site);
+  if (seconds !== undefined) await waitFor(site, release, required(values, "reports"), seconds, describeFleet(fleet));
 };
 
 export const rollout: Command = {
@@ -85,20 +124,27 @@ export const rollout: Command = {
     share: { value: "PERCENT", help: "give it to this share of the boards that have reported" },
     all: { help: "give it to every board" },
     cancel: { help: "take it back" },
-    force: { help: "give it to more boards even though it has failed on one" },
+    wait: {
+      value: "SECONDS",
+      help: "wait until the chosen boards have it; exit with 1 if one is unwell, or 4 if time is up",
+    },
+    force: { help: "go on although a chosen board is unwell, or the version is old or has been used" },
   },
-  examples: ["rollout app.pkg releases --reports reports --share 10", "rollout app.pkg releases --cancel"],
+  examples: ["rollout app.pkg releases --reports reports --share 10 --wait 1800", "rollout app.pkg releases --cancel"],
   async run([source, folder], values) {
     if (CHOICES.filter((flag) => values[flag] !== undefined).length !== 1) {
       throw usageError("give one of --boards, --share, --all and --cancel");
     }
+    if (values.cancel && values.wait !== undefined) throw usageError("--wait does not go with --cancel");
     const hasNoReports = values.cancel && values.reports === undefined;
-    const reports = hasNoReports ? new Map<string, StoredReport>() : readReports(required(values, "reports"), warn);
-    const plan = { release: readPackage(source), folder, name: basename(source) };
-    if (values.cancel) return cancel(plan, source, reports);
-    const fault = faultOf(plan.release);
+    const reports: Reports = hasNoReports ? new Map() : readReports(required(values, "reports"), warn);
+    const [site, found] = [{ folder, name: basename(source) }, readPackage(source)];
+    if (values.cancel) {
+      onFile(`read ${folder}`, () => statSync(folder));
+      return takeBack(site, found, reports);
+    }
+    const fault = faultOf(found);
     if (fault) throw new InputError(`${source}: ${fault}`);
-    onFile(`create ${folder}`, () => mkdirSync(folder, { recursive: true }));
-    await widen(plan, values, reports);
+    await widen(site, found, values, reports);
   },
 };

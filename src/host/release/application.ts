@@ -80,6 +80,9 @@ export const buildApplication = async (bytes: Buffer, name: string, options: Bui
     bytes: Buffer.from(options.minify && reading.program ? minify(script.code, reading) : script.code),
     required: namesOf(asked),
     missing: namesOf(missing),
-    mayRequire: (module) => !program || asked.some((found) => found.name === module || !isKnown(found.name ?? "")),
+    mayRequire: (module) =>
+      !program ||
+      bundled?.isAllRead === false ||
+      asked.some((found) => found.name === module || !isKnown(found.name ?? "")),
   };
 };

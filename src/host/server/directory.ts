@@ -2,7 +2,7 @@
 import fs from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { ACCESS_VIOLATION, FILE_EXISTS, FILE_NOT_FOUND } from "../../errors.js";
-import { createFileSink, type FileSource, PARTIAL_NAME, sourceOfDescriptor } from "../files.js";
+import { createFileSink, type FileSource, PARTIAL_NAME, ROLLOUT_FOLDER, sourceOfDescriptor } from "../files.js";
 import { decodeName, encodeName } from "../names.js";
 import type { Sink } from "../../types.js";
 import { refusal } from "./refusal.js";
@@ -58,6 +58,8 @@ export const directory = (root: string, options: DirectoryOptions = {}): Handler
     const holds = (name: string): boolean =>
       fs.existsSync(resolve(base, name)) && isWithin(realPathOf(resolve(base, name)), real);
     if (!holds(".")) throw denied("the path leaves the root");
+    if (relative(realPathOf(base), real).split(sep).includes(ROLLOUT_FOLDER))
+      throw denied("this directory is not allowed");
     if (!allow.some(holds)) throw denied("this directory is not allowed");
     return real;
   };

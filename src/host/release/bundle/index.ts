@@ -17,6 +17,8 @@ import { gatherProject, isInCircle, type Project, type ProjectFile, type Project
 export interface Bundle {
   script: Script;
   findings: Located[];
+  /** False if a file was forced in that cannot be read. */
+  isAllRead: boolean;
   /** Whether a `require` of that name gets one of its files. */
   holds(name?: string): boolean;
 }
@@ -93,6 +95,11 @@ const assemble = (project: Project): Script => {
   const tableEntryFor = (file: ProjectFile): Script[] => {
     const setExports = values.has(file) ? `exports = ${values.get(file)};` : "";
     const early = isInCircle(file) ? setExports + registration(file, prefix) : "";
+    if (!file.syntax) {
+      // It was forced in, and its braces may not match.
+      const text = JSON.stringify(early + ownRequireFor(file) + file.script.code);
+      return [addedTo(file.script, `${JSON.stringify(file.id)}: ${text},\n`)];
+    }
     const head = addedTo(file.script, `${JSON.stringify(file.id)}: function () {${early}${ownRequireFor(file)}\n`);
     // Espruino cannot make a module of a function without code, so there is always a semicolon.
     return [head, ...runImports(file), textOf(file), addedTo(file.script, `\n;${setExports}},\n`)];
@@ -119,6 +126,7 @@ export const bundle = async (entryText: Script, entryName: string, options: Proj
   return {
     script: assemble(project),
     findings: [...project.findings, ...files.flatMap((file) => locate(file.script, findBrokenLinks(file)))],
+    isAllRead: files.every(({ syntax }) => syntax),
     holds: (name) => name !== undefined && names.has(name),
   };
 };

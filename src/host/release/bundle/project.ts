@@ -83,6 +83,8 @@ export const gatherProject = async (
       file.requirements = requirementsOf(reading.program);
     } else if (options.force) {
       file.requirements = requirementsInText(script.code);
+      // The entry file's mistake shows again when the whole bundle is checked.
+      if (files.size) findings.push(...locate(script, reading.findings).map((found) => ({ ...found, fatal: false })));
     } else {
       findings.push(...locate(script, reading.findings));
       file.script = addedTo(script, "");
