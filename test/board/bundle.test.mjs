@@ -7,8 +7,7 @@ import { packProject } from "../support/projects.mjs";
 const bundled = async (files, options) => String(await packProject(files, { bundle: true, ...options }));
 
 describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
-  const outcomeOf = async (script) => {
-    const board = await create();
+  const outcomeOf = async (board, script) => {
     await board.store({ app: Buffer.from(script) });
     // A script that fails never reports.
     return board.run('setTimeout(done, 10000); global.eval(require("Storage").read("app"));');
@@ -16,10 +15,11 @@ describe.for(BOARDS)("on $name", ({ isPresent, create }) => {
 
   test.skipIf(!isPresent).each(Object.keys(PROJECTS))("%s", async (name) => {
     const { files, says } = PROJECTS[name];
+    const board = await create();
     for (const minify of [false, true]) {
       const warnings = [];
       const warn = (message) => message.includes("confirm()") || warnings.push(message);
-      const { value, output } = await outcomeOf(await bundled(files, { minify, warn }));
+      const { value, output } = await outcomeOf(board, await bundled(files, { minify, warn }));
       expect({ value, warnings }, output).toEqual({ value: says, warnings: [] });
     }
   });
