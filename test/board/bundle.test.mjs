@@ -48,7 +48,7 @@ test("each file's text is in the bundle as it stands, and a file alone is its ow
   const script = await bundled(files);
   for (const text of Object.values(files)) expect(script).toContain(text);
   expect(await bundled(files)).toBe(script);
-  expect(await bundled({ "app.js": files["lib/b.js"] })).toBe(files["lib/b.js"]);
+  expect(await bundled({ "app.txt": files["lib/b.js"] })).toBe(files["lib/b.js"]);
 });
 
 test("with `force`, a file that cannot be read still brings its modules", async () => {

@@ -95,12 +95,16 @@ test("each board is offered the highest version that it has been given and that 
         expect(target ? here.read(target).equals(bytes) : here.keeps(bytes)).toBe(true);
     };
 
-    /** A command that is killed is given again. */
+    const takeIn = () => rollOut(packageOf(START, 999), { cancel: true });
+    const ledgerText = () => String(here.read("served/.rollout/app.pkg.d/ledger.json"));
+
+    /** A command that is killed is given again. If it has written the ledger, any other will do. */
     const command = async (action, isRefused, killAt) => {
-      const before = here.snapshot();
+      const [before, ledgerBefore] = [here.snapshot(), ledgerText()];
       const first = await runUntilKilled(action, killAt);
       outcomes[first]++;
-      const outcome = first === "killed" ? await runUntilKilled(action) : first;
+      const finish = killAt % 2 && ledgerText() !== ledgerBefore ? takeIn : action;
+      const outcome = first === "killed" ? await runUntilKilled(finish) : first;
       expect(outcome).toBe(isRefused ? "refused" : "done");
       if (first === "refused") expect(here.snapshot()).toEqual(before);
       return !isRefused;
@@ -143,7 +147,7 @@ test("each board is offered the highest version that it has been given and that 
         model.give(next, bytes, [place]);
         owned.push({ bytes, target });
         // Any command takes it in, such as a cancel of what was never given.
-        await rollOut(packageOf(START, 999), { cancel: true });
+        await takeIn();
       }
       check();
     }
@@ -157,4 +161,26 @@ test("each board is offered the highest version that it has been given and that 
     { seed: 22, numRuns: 200 },
   );
   expect(Math.min(...Object.values(outcomes))).toBeGreaterThan(20);
+});
+
+test("a folder that cannot be written holds up neither the others nor a cancel, and a cancel gives to nobody first", async () => {
+  const here = createServed();
+  vi.spyOn(console, "log").mockImplementation(() => {});
+  vi.spyOn(process.stderr, "write").mockImplementation(() => true);
+  here.write("app.pkg", packageOf(START, 2));
+  const rollOut = (flags) =>
+    rollout.run([here.at("app.pkg"), here.at("served")], { reports: here.at("reports"), ...flags });
+  const rename = fs.renameSync;
+  const tried = [];
+  vi.spyOn(fs, "renameSync").mockImplementation((from, to) => {
+    if (!to.endsWith("/b/app.pkg")) return rename(from, to);
+    tried.push(to);
+    throw new Error("no room");
+  });
+  const holders = () => BOARDS.filter((board) => here.read(`served/${board}/app.pkg`));
+  await expect(rollOut({ boards: "a,b,c" })).rejects.toThrow(/cannot write .*no room/);
+  expect(holders()).toEqual(["a", "c"]);
+  await rollOut({ cancel: true });
+  expect([holders(), tried.length]).toEqual([[], 1]);
+  here.remove();
 });

@@ -117,6 +117,14 @@ export const PROJECTS = {
       "index.js": 'export * from "./counter.js"',
     },
   },
+  "an export that is set as its module runs": {
+    says: [2, "undefined"],
+    files: {
+      "app.js": 'import { late, never } from "./a.js"; done([late, typeof never]);',
+      "a.js":
+        "export let late; for (var n = 0; n < 2; n++) late = n + 1; if (!late) { var never = 1; } export { never };",
+    },
+  },
   "imports run first, in their order": {
     says: ["a", "b", "entry"],
     files: {

@@ -124,7 +124,10 @@ export const translateExports = (file: ProjectFile, linker: Linker): Edit[] => {
     const name = linker.globalFor(own);
     if (!name || !own.variable) return [];
     if (own.changes) return insert(0, defineGetter("global", name, own.variable.name));
-    return insert(own.setBy!, `;${name} = ${own.variable.name};`);
+    // In a branch that was not taken, a `var` has not been declared.
+    const { name: local, hoisted } = own.variable;
+    const value = hoisted && !hoisted.isFunction ? `typeof ${local} == "undefined" ? undefined : ${local}` : local;
+    return own.setBy!.map((at) => insert(at, `;${name} = ${value};`));
   });
   const [ownDefault, namespace] = [exports.get("default"), linker.globalFor(file)];
   return [

@@ -29,9 +29,10 @@ export interface Import {
 /** A variable of the file, something that it passes on, or neither for `export default` of an expression. */
 export interface Export {
   variable?: Binding;
-  /** Whether the variable may get another value, or else the offset by which it has its value for good. */
+  /** Whether a function sets the variable, and so may at any time. */
   changes?: boolean;
-  setBy?: number;
+  /** The ends of the top-level statements that declare it or set it. */
+  setBy?: number[];
   passedOn?: Import;
 }
 
@@ -69,10 +70,11 @@ export const ownExportsOf = oncePerFile((file): Map<string, Export> => {
   const exportOf = (name: string): Export => {
     if (imports.has(name)) return { passedOn: imports.get(name) };
     const variable = variables.get(name);
-    const statement = variable && statementsOf(file).find(({ end }) => end >= variable.declarations[0].end);
-    // A `var` may be declared inside a loop.
-    const changes = !!variable && (variable.changes || !statement!.type.endsWith("Declaration"));
-    return { variable, changes, setBy: statement?.end };
+    if (!variable) return {};
+    const writes = file.syntax!.names.uses.filter(({ binding, isWrite }) => isWrite && binding === variable);
+    const places = [...variable.declarations, ...writes.map(({ identifier }) => identifier)];
+    const setBy = places.map((place) => statementsOf(file).find(({ end }) => end >= place.end)!.end);
+    return { variable, changes: writes.some(({ owner }) => owner !== variable.owner), setBy: [...new Set(setBy)] };
   };
 
   for (const node of statementsOf(file)) {

@@ -30,12 +30,17 @@ export const findFile = (name: string, importer: string, entry: string): string 
     .find(Boolean);
 };
 
-/** Any file that is no script and no JSON is text. Mistakes in TypeScript go to `findings`. */
-export const asJavaScript = async (text: Script, name: string, findings: Located[]): Promise<Script> => {
+/** Any module that is no script and no JSON is text. Mistakes in TypeScript go to `findings`. */
+export const asJavaScript = async (
+  text: Script,
+  name: string,
+  isEntry: boolean,
+  findings: Located[],
+): Promise<Script> => {
   const ending = extname(name).toLowerCase();
-  if (SCRIPTS.includes(ending) || !ending) return text;
   // The compiler is slow to load, so only those who need it wait.
   if (TYPESCRIPT.includes(ending)) return (await import("./typescript.js")).translateTypeScript(text, name, findings);
+  if (isEntry || SCRIPTS.includes(ending) || !ending) return text;
   const value = ending === ".json" ? parseJson(text.code, name) : text.code;
   return addedTo(text, `export default ${JSON.stringify(value)};`);
 };

@@ -75,7 +75,8 @@ export const gatherProject = async (
   const findings: Located[] = [];
 
   const add = async (path: string, name: string, text: Script): Promise<ProjectFile> => {
-    const script = await asJavaScript(text, name, findings);
+    const isEntry = !files.size;
+    const script = await asJavaScript(text, name, isEntry, findings);
     const reading = readProgram(script.code, true);
     const file: ProjectFile = { path, script, requirements: [], targets: new Map() };
     if (reading.program) {
@@ -84,7 +85,7 @@ export const gatherProject = async (
     } else if (options.force) {
       file.requirements = requirementsInText(script.code);
       // The entry file's mistake shows again when the whole bundle is checked.
-      if (files.size) findings.push(...locate(script, reading.findings).map((found) => ({ ...found, fatal: false })));
+      if (!isEntry) findings.push(...locate(script, reading.findings).map((found) => ({ ...found, fatal: false })));
     } else {
       findings.push(...locate(script, reading.findings));
       file.script = addedTo(script, "");

@@ -26,6 +26,7 @@ export interface Use {
   identifier: Node & { name: string };
   /** Unset for a global that the program does not declare. */
   binding?: Binding;
+  isWrite: boolean;
   /** The function or program in which it is used. */
   owner: Node;
 }
@@ -78,6 +79,7 @@ export const resolveNames = (program: Program): Names => {
     scope.references.map((reference) => ({
       identifier: reference.identifier as Use["identifier"],
       binding: bindings.get(reference.resolved),
+      isWrite: reference.isWrite(),
       owner: asNode(scope.variableScope.block),
     })),
   );

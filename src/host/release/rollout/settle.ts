@@ -1,7 +1,7 @@
 // Stores the ledger, and makes the folder match it. Each step is whole or not done, and all can be done again.
 import fs from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
-import { InputError, onFile } from "../../input.js";
+import { FileError, InputError, onFile } from "../../input.js";
 import { encodeLedger } from "./ledger-file.js";
 import { candidatesFor, EVERYONE, type Release } from "./ledger.js";
 import { type Lock, lockFolder, removeIfEmpty } from "./lock.js";
@@ -108,10 +108,17 @@ const settle = (survey: Survey, lock: Lock, warn: (message: string) => void): vo
   writeLedger(site, { ledger, isSettled: false });
   // A link must not be left to show what is put at another place.
   const followsOthers = ({ occupant }: Change): number => Number(!!occupant?.stats.isSymbolicLink());
+  let firstError: unknown;
   for (const change of changes.toSorted((a, b) => followsOthers(b) - followsOthers(a))) {
     lock.renew();
-    applyChange(survey, change, warn);
+    try {
+      applyChange(survey, change, warn);
+    } catch (error) {
+      // One folder that cannot be written must not keep a cancelled release in all the others.
+      firstError ??= error;
+    }
   }
+  if (firstError) throw firstError;
   for (const path of survey.leftovers) onFile(`remove ${path}`, () => fs.rmSync(path));
   writeLedger(site, { ledger, isSettled: true });
   // The first command finds nothing but the owner's files, and replacing one is what it is for.
@@ -120,7 +127,7 @@ const settle = (survey: Survey, lock: Lock, warn: (message: string) => void): vo
 
 /**
  * Lets `change` change the ledger, and then makes the folder match. If it throws, nothing is changed, except that a
- * command which was killed has been finished.
+ * command which was killed is finished.
  */
 export const changeLedger = async <Result>(
   site: Site,
@@ -128,15 +135,15 @@ export const changeLedger = async <Result>(
   change: (survey: Survey) => Result,
 ): Promise<Result> => {
   const lock = await lockFolder(storeOf(site));
+  let survey: Survey | undefined;
   try {
-    let survey = surveyFolder(site);
-    if (!survey.isSettled) {
-      settle(survey, lock, warn);
-      survey = surveyFolder(site);
-    }
+    survey = surveyFolder(site);
     const result = change(survey);
     settle(survey, lock, warn);
     return result;
+  } catch (error) {
+    if (survey?.isSettled === false && !(error instanceof FileError)) settle(surveyFolder(site), lock, warn);
+    throw error;
   } finally {
     lock.release();
   }

@@ -45,13 +45,14 @@ const putInPlace = (site: Site, path: string, make: (partial: string) => void): 
     const partial = join(storeOf(site), "partial");
     try {
       make(partial);
+      fs.renameSync(partial, path);
     } catch (error) {
+      fs.rmSync(partial, { force: true });
+      // A command that was killed has left it.
       if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
-      // A command was killed.
-      fs.rmSync(partial);
       make(partial);
+      fs.renameSync(partial, path);
     }
-    fs.renameSync(partial, path);
   });
 
 interface Manner {

@@ -36,6 +36,7 @@ export const surveyFolder = (site: Site): Survey => {
   const { ledger, isSettled, writtenAt } = readLedger(site);
   const stored = writtenAt === undefined ? undefined : encodeLedger({ ledger, isSettled });
   const known = new Map(ledger.map((release) => [release.id, release]));
+  const wasKnown = new Set(ledger);
   const brought = new Map<Release, Buffer>();
   const kept = new Map<Release, Buffer | undefined>();
 
@@ -65,7 +66,9 @@ export const surveyFolder = (site: Site): Survey => {
   };
 
   const adopt = (release: Release, place: string | undefined, time: number): void => {
-    if (place !== undefined && !release.isCancelled) give(ledger, release, [place], time);
+    // What a killed command has not got to yet is not the owner's doing.
+    const isStale = release.isCancelled || (!isSettled && wasKnown.has(release));
+    if (place !== undefined && !isStale) give(ledger, release, [place], time);
     else if (!ledger.includes(release)) ledger.push(release);
   };
 
