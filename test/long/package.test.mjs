@@ -121,7 +121,7 @@ describe.each(Object.keys(SOURCES))("installed from %s", (source) => {
     await must(project, process.execPath, TSC, "--project", "board");
   });
 
-  test.runIf(source === "npm pack")("its project can be copied, tested and packed", async () => {
+  test.runIf(source === "npm pack")("its project can be copied, tested, packed and released", async () => {
     const copy = scratch.at("copy");
     fs.cpSync(join(project, "node_modules/espruino-tftp/boards/project"), copy, { recursive: true });
     const tarball = fs.readdirSync(repository).find((name) => name.endsWith(".tgz"));
@@ -129,6 +129,9 @@ describe.each(Object.keys(SOURCES))("installed from %s", (source) => {
     await must(copy, "npm", "test");
     await must(copy, "npm", "run", "keygen");
     expect(await must(copy, "npm", "run", "pack", "--", "--version", 1)).toContain("version 1");
+    fs.mkdirSync(join(copy, "reports"));
+    fs.writeFileSync(join(copy, "reports/a.json"), JSON.stringify({ format: 1, serial: "a", status: { version: 1 } }));
+    expect(await must(copy, "npm", "run", "release")).toMatch(/every chosen board has version 1[^]*to every board/);
   });
 
   test.each(["README.md", "docs/api.md", "docs/hal.md", "docs/packets.md", "docs/server.md", "docs/testing.md"])(

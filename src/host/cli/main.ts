@@ -16,7 +16,7 @@ import { upload } from "./upload.js";
 
 const COMMANDS: Record<string, Command> = { get, put, serve, keygen, pack, inspect, upload, rollout, status, decode };
 
-const EXIT_HELP = `Exit codes: 0 success, ${EXIT.failure} other failure, ${EXIT.usage} bad usage, ${EXIT.refused} the server refused, ${EXIT.timeout} no answer,
+const EXIT_HELP = `Exit codes: 0 success, ${EXIT.failure} other failure, ${EXIT.usage} bad usage, ${EXIT.refused} the server refused, ${EXIT.timeout} no answer in time,
 ${EXIT.file} a local file failed, ${EXIT.input} a file's contents are wrong, 130 interrupted.`;
 
 const table = (rows: string[][]): string => formatTable(rows, "  ");
