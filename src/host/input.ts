@@ -41,6 +41,9 @@ export const LIMITS = {
   capture: 1024 * MIB,
 };
 
+/** A package has 32 bits for its version. */
+export const MAX_VERSION = 0xffffffff;
+
 export const demandWithin = (name: string, size: number, limit: number): void => {
   if (size <= limit) return;
   const most = limit < MIB ? `${limit / KIB} KiB` : `${limit / MIB} MiB`;

@@ -2,10 +2,9 @@
 import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { pack } from "../../src/host/release/index.ts";
+import { HEADER_SIZE } from "../../src/update/package/header.ts";
 import { makeDirectory } from "./common.mjs";
 import { KEY } from "./packages.mjs";
-
-const HEADER_SIZE = 112;
 
 /** The first of `files` is the entry. Resolves to the script that a board gets. */
 export const packProject = async (files, options) => {

@@ -44,6 +44,8 @@ export const warn = (message: string): void => {
   process.stderr.write(`espruino-tftp: ${printable(shown)}\n`);
 };
 
+export const countOfBoards = (count: number): string => `${count} board${count === 1 ? "" : "s"}`;
+
 export const formatTable = (rows: string[][], indent = ""): string => {
   const widths = rows[0].map((_cell, column) => Math.max(...rows.map((row) => row[column].length)));
   return rows

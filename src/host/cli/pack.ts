@@ -1,10 +1,10 @@
 // `pack`.
 import { existsSync, statSync } from "node:fs";
 import { MAX_BOARD_NAME } from "../../update/package/header.js";
-import { InputError } from "../input.js";
+import { InputError, MAX_VERSION } from "../input.js";
 import type { Keys } from "../release/doubts.js";
 import { readKeyFile } from "../release/keys.js";
-import { isBoardName, makeContents, MAX_VERSION } from "../release/pack.js";
+import { isBoardName, makeContents } from "../release/pack.js";
 import { isSameFile, publish, readPackage } from "../release/publish.js";
 import { candidatesFor, give, highestVersion } from "../release/rollout/ledger.js";
 import { demandNewNumber, highestVersionBeside, placeInRollout } from "../release/rollout/numbers.js";

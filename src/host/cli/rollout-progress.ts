@@ -6,7 +6,7 @@ import type { Site } from "../release/rollout/places.js";
 import { type Progress, progressOf } from "../release/rollout/progress.js";
 import { readLedger } from "../release/rollout/store.js";
 import { readReports, type StoredReport } from "../server/reports.js";
-import { CommandError, EXIT } from "./command.js";
+import { CommandError, countOfBoards, EXIT } from "./command.js";
 
 const STAGES: Progress["stage"][] = ["has it", "trying it", "failed", "silent"];
 const MAX_TROUBLES_SHOWN = 20;
@@ -22,16 +22,11 @@ export type Fleet = Map<string, Progress>;
 export const chosenFor = ({ givenTo }: Release, reports: Map<string, StoredReport>): string[] =>
   givenTo.has(EVERYONE) ? [...reports.keys()] : [...givenTo].sort();
 
-export const fleetOf = (
-  release: Release,
-  reports: Map<string, StoredReport>,
-  boards = chosenFor(release, reports),
-): Fleet => new Map(boards.map((board) => [board, progressOf(release, reports.get(board))]));
+export const fleetOf = (release: Release, reports: Map<string, StoredReport>): Fleet =>
+  new Map(chosenFor(release, reports).map((board) => [board, progressOf(release, reports.get(board))]));
 
 const boardsAt = (fleet: Fleet, stage: Progress["stage"]): string[] =>
   [...fleet].filter(([, progress]) => progress.stage === stage).map(([board]) => board);
-
-export const countOf = (count: number): string => `${count} board${count === 1 ? "" : "s"}`;
 
 export const describeFleet = (fleet: Fleet): string => {
   const stages = STAGES.map((stage) => {
@@ -79,7 +74,9 @@ export const waitFor = async (
     }
     if (fleet.size && !waiting) return console.log(`every chosen board has version ${version}`);
     if (performance.now() >= deadline) {
-      const cause = fleet.size ? `version ${version} has not reached ${countOf(waiting)}` : "no board has reported";
+      const cause = fleet.size
+        ? `version ${version} has not reached ${countOfBoards(waiting)}`
+        : "no board has reported";
       throw new CommandError(`the time is up, and ${cause}`, EXIT.timeout);
     }
   }

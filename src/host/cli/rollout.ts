@@ -15,6 +15,7 @@ import { readReports, SERIAL_NAME, type StoredReport } from "../server/reports.j
 import {
   type Command,
   CommandError,
+  countOfBoards,
   EXIT,
   required,
   text,
@@ -24,7 +25,7 @@ import {
   wholeNumber,
 } from "./command.js";
 import { caution } from "./release-flags.js";
-import { chosenFor, countOf, describeFleet, explainSilence, fleetOf, waitFor } from "./rollout-progress.js";
+import { chosenFor, describeFleet, explainSilence, fleetOf, waitFor } from "./rollout-progress.js";
 
 const CHOICES = ["boards", "share", "all", "cancel"];
 /** A year, in seconds. */
@@ -105,14 +106,15 @@ const widen = async (site: Site, found: Package, values: Values, reports: Report
   });
 
   const fleet = fleetOf(release, reports);
-  const boards = release.givenTo.has(EVERYONE) ? "every board" : countOf(fleet.size);
+  const boards = release.givenTo.has(EVERYONE) ? "every board" : countOfBoards(fleet.size);
   const state = release.isOutranked
     ? `will be on offer to ${boards} if the later ones are cancelled`
     : `is on offer to ${boards}`;
   console.log(`version ${release.version} ${state}; ${reports.size} have reported`);
-  console.log(describeFleet(fleet));
+  const progress = describeFleet(fleet);
+  console.log(progress);
   explainSilence(fleet, site);
-  if (seconds !== undefined) await waitFor(site, release, required(values, "reports"), seconds, describeFleet(fleet));
+  if (seconds !== undefined) await waitFor(site, release, required(values, "reports"), seconds, progress);
 };
 
 export const rollout: Command = {

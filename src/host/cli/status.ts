@@ -1,7 +1,7 @@
 // `status`: what the boards have reported.
 import { printable, quote } from "../../../hal/node/text.js";
 import { readReports, SERIAL_NAME, type StoredReport } from "../server/reports.js";
-import { type Command, formatTable, warn } from "./command.js";
+import { type Command, countOfBoards, formatTable, warn } from "./command.js";
 
 const HEADINGS = ["BOARD", "VERSION", "STATE", "FIRMWARE", "FREE", "LAST SEEN", "LAST ERROR"];
 
@@ -39,6 +39,6 @@ export const status: Command = {
     if (values.json) return console.log(printable(JSON.stringify({ boards, versions: Object.fromEntries(versions) })));
     if (!boards.length) return console.log(`no board has reported to ${printable(folder)}`);
     console.log(formatTable([HEADINGS, ...boards.map(lineOf)]) + "\n");
-    for (const [version, count] of versions) console.log(`version ${version}: ${count} board${count === 1 ? "" : "s"}`);
+    for (const [version, count] of versions) console.log(`version ${version}: ${countOfBoards(count)}`);
   },
 };

@@ -6,6 +6,7 @@ import { DEFAULT_SLOT_SIZE } from "../../update/slots/layout.js";
 import { MAX_PASSWORD, MAX_SSID } from "../../update/types.js";
 import { InputError } from "../input.js";
 import { readProgram } from "./dialect/parse.js";
+import { keyOf } from "./dialect/values.js";
 import { boardKeyOf, isSecretKey, SECRET_PREFIX } from "./keys.js";
 
 const ERASERS = /\b(ESP32\.enable(BLE|Wifi)|E\.setBootCode|reset\(\s*(true|1|!0)\s*\))/;
@@ -34,14 +35,11 @@ interface Findings {
   networkFault?: string;
 }
 
-const nameOf = (key: Expression): unknown =>
-  key.type === "Identifier" ? key.name : key.type === "Literal" && key.value;
-
 const faultOfNetwork = ({ properties }: ObjectExpression): string | undefined => {
   const fields = properties.filter((field) => field.type === "Property");
-  if (!fields.some(({ key }) => nameOf(key) === "ssid")) return;
+  if (!fields.some(({ key }) => keyOf(key) === "ssid")) return;
   for (const { key, value } of fields) {
-    const name = nameOf(key);
+    const name = keyOf(key);
     const most = name === "ssid" ? MAX_SSID : name === "password" && MAX_PASSWORD;
     if (!most || value.type !== "Literal") continue;
     if (typeof value.value === "number") return `its ${name} has no quotes`;
@@ -75,7 +73,7 @@ const examine = (text: string): Findings => {
       Literal: ({ value }) => noteText(value),
       TemplateLiteral: ({ quasis }) => noteText(quasis[0].value.cooked),
       Property({ key, value }) {
-        if (nameOf(key) === "contentKey" && value.type === "Literal")
+        if (keyOf(key) === "contentKey" && value.type === "Literal")
           findings.contentKeys.push(String(value.value).toLowerCase());
       },
       ObjectExpression: (node) => (findings.networkFault ??= faultOfNetwork(node)),

@@ -1,7 +1,7 @@
 // Makes update packages.
 import { demand, demandCount } from "../../errors.js";
 import { APPLICATION, FIRMWARE, MAX_BOARD_NAME } from "../../update/package/header.js";
-import { demandWithin, InputError, LIMITS, readBytes } from "../input.js";
+import { demandWithin, InputError, LIMITS, MAX_VERSION, readBytes } from "../input.js";
 import { readCarriedModules } from "../paths.js";
 import { buildApplication, type BuildOptions } from "./application.js";
 import { carry } from "./carry.js";
@@ -9,8 +9,6 @@ import { doubtsAbout, type Keys } from "./doubts.js";
 import { isFirmware } from "./firmware.js";
 import { parseContentKey, parseKey } from "./keys.js";
 import { seal } from "./seal.js";
-
-export const MAX_VERSION = 0xffffffff;
 
 export interface PackOptions extends BuildOptions {
   /** The path of an application's entry file, or of an ESP32 image. */

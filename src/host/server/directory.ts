@@ -54,13 +54,12 @@ export const directory = (root: string, options: DirectoryOptions = {}): Handler
 
   /** Follows every link in `path`. The root is looked up each time, so it may be a link that a release switches. */
   const confine = (path: string): string => {
-    const real = realPathOf(path);
+    const [real, realBase] = [realPathOf(path), realPathOf(base)];
     const holds = (name: string): boolean =>
       fs.existsSync(resolve(base, name)) && isWithin(realPathOf(resolve(base, name)), real);
-    if (!holds(".")) throw denied("the path leaves the root");
-    if (relative(realPathOf(base), real).split(sep).includes(ROLLOUT_FOLDER))
-      throw denied("this directory is not allowed");
-    if (!allow.some(holds)) throw denied("this directory is not allowed");
+    if (!isWithin(realBase, real)) throw denied("the path leaves the root");
+    const isHidden = relative(realBase, real).split(sep).includes(ROLLOUT_FOLDER);
+    if (isHidden || !allow.some(holds)) throw denied("this directory is not allowed");
     return real;
   };
 

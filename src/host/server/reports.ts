@@ -5,7 +5,7 @@ import { ACCESS_VIOLATION, DISK_FULL, isCount } from "../../errors.js";
 import type { Sink } from "../../types.js";
 import { REPORT_FORMAT, REPORTS_FOLDER } from "../../update/types.js";
 import { createFileSink } from "../files.js";
-import { onFile, readBytes } from "../input.js";
+import { MAX_VERSION, onFile, readBytes } from "../input.js";
 import { demandSize } from "./machines.js";
 import { refusal } from "./refusal.js";
 import type { Handler } from "./types.js";
@@ -14,7 +14,6 @@ export const MAX_REPORT_SIZE = 2048;
 export const MAX_REPORTS = 10_000;
 export const SERIAL_NAME = /^[\w-]{1,64}$/;
 const REPORT_NAME = /^[\w-]{1,64}\.json$/;
-const MAX_VERSION = 0xffffffff;
 
 /** The parts of a report that `status` shows. Its texts are raw. */
 export interface BoardState {

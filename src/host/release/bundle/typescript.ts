@@ -41,8 +41,8 @@ const nodesOf = (code: string): ts.Node[] => {
   return nodes;
 };
 
-const respellStrings = (script: Script, respell: (literal: string) => string): Script => {
-  const strings = nodesOf(script.code).filter((node) => ts.isStringLiteral(node) || ts.isTemplateLiteralToken(node));
+const respellStrings = (script: Script, nodes: ts.Node[], respell: (literal: string) => string): Script => {
+  const strings = nodes.filter((node) => ts.isStringLiteral(node) || ts.isTemplateLiteralToken(node));
   return editScript(
     script,
     strings.map((node): Edit => ({ start: node.getStart(), end: node.end, text: respell(node.getText()) })),
@@ -61,8 +61,8 @@ const keepNumbers: ts.TransformerFactory<ts.SourceFile> = (context) => (file) =>
 };
 
 /** The compiler would make generators of them, and the finding would then name something that nobody wrote. */
-const findAsync = ({ code }: Script): Finding[] =>
-  nodesOf(code)
+const findAsync = (nodes: ts.Node[]): Finding[] =>
+  nodes
     .filter(({ kind }) => kind === ts.SyntaxKind.AsyncKeyword)
     .map((node) => ({ at: node.getStart(), message: "Espruino has no async functions", fatal: true }));
 
@@ -79,12 +79,16 @@ const traceBack = (code: string, sourceMap: string, source: Script, file: string
 };
 
 const translate = (source: Script, file: string, findings: Located[]): Script => {
-  const { outputText, sourceMapText, diagnostics } = ts.transpileModule(respellStrings(source, hideEscapes).code, {
-    fileName: "file.ts",
-    compilerOptions: COMPILER_OPTIONS,
-    reportDiagnostics: true,
-    transformers: { after: [keepNumbers] },
-  });
+  const nodes = nodesOf(source.code);
+  const { outputText, sourceMapText, diagnostics } = ts.transpileModule(
+    respellStrings(source, nodes, hideEscapes).code,
+    {
+      fileName: "file.ts",
+      compilerOptions: COMPILER_OPTIONS,
+      reportDiagnostics: true,
+      transformers: { after: [keepNumbers] },
+    },
+  );
   const mistakes = diagnostics!
     .filter(({ code }) => code !== OCTAL_LITERAL)
     .map(({ start = 0, messageText }) => ({
@@ -92,11 +96,11 @@ const translate = (source: Script, file: string, findings: Located[]): Script =>
       message: ts.flattenDiagnosticMessageText(messageText, " "),
       fatal: true,
     }))
-    .concat(findAsync(source));
+    .concat(findAsync(nodes));
   for (const mistake of locate(source, mistakes)) findings.push(mistake);
   if (mistakes.length) return addedTo(source, "");
   const code = outputText.replace(/\/\/# sourceMappingURL=.*$/, "");
-  return respellStrings(traceBack(code, sourceMapText!, source, file), restoreEscapes);
+  return respellStrings(traceBack(code, sourceMapText!, source, file), nodesOf(code), restoreEscapes);
 };
 
 /** `import` and `export` stay. Mistakes go to `findings`, and the result is then empty. */

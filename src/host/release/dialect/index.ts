@@ -19,5 +19,5 @@ export const findProblems = ({ program, findings }: Reading): Finding[] => {
   return [...findings, ...FINDERS.flatMap((find) => find(program, names))].sort((a, b) => a.at - b.at);
 };
 
-export const checkDialect = (source: string, file = "source"): Located[] =>
-  locate(scriptOf(source, file), findProblems(readProgram(source)));
+export const checkDialect = (source: string): Located[] =>
+  locate(scriptOf(source, "source"), findProblems(readProgram(source)));

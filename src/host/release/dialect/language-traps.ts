@@ -3,7 +3,7 @@ import type { AnyNode, Class, Program } from "acorn";
 import { fullAncestor } from "acorn-walk";
 import type { Finding } from "./finding.js";
 import type { Binding, Names } from "./scopes.js";
-import { memberOf, pathOf } from "./values.js";
+import { isFunction, memberOf, pathOf } from "./values.js";
 
 /** These call their callback before they return. */
 const CALLS_AT_ONCE = /\.(every|filter|find|findIndex|forEach|map|reduce|replace|some|sort)$/;
@@ -13,8 +13,6 @@ const BUILT_IN_FUNCTIONS = ["dump", "echo", "edit", "load", "print", "reset", "s
 
 const isClass = (node: AnyNode): node is AnyNode & Class =>
   node.type === "ClassDeclaration" || node.type === "ClassExpression";
-
-const isFunction = (node: AnyNode): boolean => node.type.includes("Function");
 
 const isLengthOfOther = (node: AnyNode): boolean =>
   node.type === "MemberExpression" && node.object.type !== "ThisExpression" && memberOf(node) === "length";

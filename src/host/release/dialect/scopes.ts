@@ -44,7 +44,7 @@ export interface Names {
   bindingOf(identifier: Node): Binding | undefined;
 }
 
-const isEsModule = (program: Program): boolean => program.body.some(({ type }) => /^(Im|Ex)port/.test(type));
+const hasImportOrExport = (program: Program): boolean => program.body.some(({ type }) => /^(Im|Ex)port/.test(type));
 
 const bindingFor = ({ name, defs, references, scope }: Variable): Binding => {
   const [definition] = defs;
@@ -68,7 +68,7 @@ const bindingFor = ({ name, defs, references, scope }: Variable): Binding => {
 
 export const resolveNames = (program: Program): Names => {
   // As in a module of either kind, top-level names are resolved and not left to a global object.
-  const kind = isEsModule(program) ? ({ sourceType: "module" } as const) : { nodejsScope: true };
+  const kind = hasImportOrExport(program) ? ({ sourceType: "module" } as const) : { nodejsScope: true };
   // With `optimistic`, so are the names in a function that calls `eval`.
   const options = { ...kind, ecmaVersion: 2022, optimistic: true, fallback: "iteration" } as const;
   const { scopes } = analyze(program as Parameters<typeof analyze>[0], options);

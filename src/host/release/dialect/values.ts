@@ -5,6 +5,8 @@ import type { Names } from "./scopes.js";
 /** Variables may stand for each other in a circle. */
 const MAX_STEPS = 50;
 
+export const isFunction = (node: AnyNode): boolean => node.type.includes("Function");
+
 /** The text of a string, or of a template that is one. */
 export const textOf = (node?: AnyNode | null): string | undefined => {
   if (node?.type === "TemplateLiteral" && !node.expressions.length) return node.quasis[0].value.cooked ?? undefined;

@@ -9,7 +9,7 @@ const WORD_CHARACTER = /[\w$\\\u0080-\uffff]/;
 const MERGERS = ["++", "--", "//", "/*", "<!", "->"];
 
 /** A template counts as one token, with all that is inside it, as it does for Espruino. */
-const wholeTokens = (tokens: Token[]): Pick<Token, "type" | "start" | "end">[] => {
+export const wholeTokens = (tokens: Token[]): Pick<Token, "type" | "start" | "end">[] => {
   const whole: Pick<Token, "type" | "start" | "end">[] = [];
   let depth = 0;
   for (const [index, { type, start, end }] of tokens.entries()) {

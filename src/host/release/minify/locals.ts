@@ -5,7 +5,7 @@
 // as one, whatever their blocks, so that it does not matter how a build scopes `let`.
 import type { AnyNode, Identifier, Program } from "acorn";
 import { fullAncestor } from "acorn-walk";
-import { memberOf, textOf } from "../dialect/values.js";
+import { isFunction, memberOf, textOf } from "../dialect/values.js";
 
 /** Espruino makes these, and a declaration of one may mean the same variable. */
 const NEVER_RENAMED = ["arguments", "exports", "module"];
@@ -35,8 +35,6 @@ export interface Scope {
   /** Where the last of its own statements ends, so far, that calls something or leaves. */
   lastCall: number;
 }
-
-const isFunction = (node: AnyNode): boolean => node.type.includes("Function");
 
 /** The functions in which the last of `ancestors` is looked up, from the innermost. */
 const functionsAround = (ancestors: AnyNode[]): AnyNode[] => {

@@ -1,12 +1,11 @@
 // The ledger as it is stored. See docs/formats.md.
 import { createHash } from "node:crypto";
 import { isCount } from "../../../errors.js";
-import { InputError } from "../../input.js";
+import { InputError, MAX_VERSION } from "../../input.js";
 import { SERIAL_NAME } from "../../server/reports.js";
 import { EVERYONE, type Ledger, type Release } from "./ledger.js";
 
 const FORMAT = 1;
-const MAX_VERSION = 0xffffffff;
 
 export interface StoredLedger {
   ledger: Ledger;

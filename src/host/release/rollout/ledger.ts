@@ -35,8 +35,9 @@ export const give = (ledger: Ledger, release: Release, places: string[], time: n
     if (ledger.includes(release)) ledger.splice(ledger.indexOf(release), 1);
     ledger.push(release);
   }
-  const givenTo = new Set(added.includes(EVERYONE) ? [EVERYONE] : [...release.givenTo, ...added]);
-  Object.assign(release, { givenTo, givenAt: time, isCancelled: false });
+  if (added.includes(EVERYONE)) release.givenTo = new Set([EVERYONE]);
+  else for (const place of added) release.givenTo.add(place);
+  Object.assign(release, { givenAt: time, isCancelled: false });
 };
 
 export const cancel = (release: Release): void =>

@@ -6,7 +6,17 @@ import { encodeLedger } from "./ledger-file.js";
 import { candidatesFor, EVERYONE, type Release } from "./ledger.js";
 import { type Lock, lockFolder, removeIfEmpty } from "./lock.js";
 import { lookAt, pathAt, type Site } from "./places.js";
-import { copyLink, keptLinkPath, keptPath, readWhole, setAside, storeOf, writeLedger, writeWhole } from "./store.js";
+import {
+  copyLink,
+  dropPartial,
+  keptLinkPath,
+  keptPath,
+  readWhole,
+  setAside,
+  storeOf,
+  writeLedger,
+  writeWhole,
+} from "./store.js";
 import { type Occupant, type Survey, surveyFolder } from "./survey.js";
 
 /** What has to happen at one place. Without `release`, its file goes. */
@@ -97,6 +107,7 @@ const settle = (survey: Survey, lock: Lock, warn: (message: string) => void): vo
   const isAsStored = survey.stored === encodeLedger({ ledger, isSettled: true });
   if (!ledger.length || (isAsStored && !changes.length && !survey.leftovers.length)) return;
   demandFolders(site, changes);
+  dropPartial(site);
 
   // Nothing is taken away before there is a lasting copy of it.
   for (const [release, bytes] of survey.brought) {
@@ -107,9 +118,9 @@ const settle = (survey: Survey, lock: Lock, warn: (message: string) => void): vo
   }
   writeLedger(site, { ledger, isSettled: false });
   // A link must not be left to show what is put at another place.
-  const followsOthers = ({ occupant }: Change): number => Number(!!occupant?.stats.isSymbolicLink());
+  const isAtLink = ({ occupant }: Change): number => Number(!!occupant?.stats.isSymbolicLink());
   let firstError: unknown;
-  for (const change of changes.toSorted((a, b) => followsOthers(b) - followsOthers(a))) {
+  for (const change of changes.toSorted((a, b) => isAtLink(b) - isAtLink(a))) {
     lock.renew();
     try {
       applyChange(survey, change, warn);

@@ -39,19 +39,21 @@ export const newRelease = ({ bytes, kind, version }: Package): Release => ({
   isCancelled: false,
 });
 
+const partialPath = (site: Site): string => join(storeOf(site), "partial");
+
+/** Removes the unfinished file of a write that has failed, or of a command that was killed. */
+export const dropPartial = (site: Site): void =>
+  onFile(`remove ${partialPath(site)}`, () => fs.rmSync(partialPath(site), { force: true }));
+
 /** Has `make` make a file in the store, and moves that to `path`. A link there is replaced, and not followed. */
 const putInPlace = (site: Site, path: string, make: (partial: string) => void): void =>
   onFile(`write ${path}`, () => {
-    const partial = join(storeOf(site), "partial");
     try {
-      make(partial);
-      fs.renameSync(partial, path);
+      make(partialPath(site));
+      fs.renameSync(partialPath(site), path);
     } catch (error) {
-      fs.rmSync(partial, { force: true });
-      // A command that was killed has left it.
-      if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
-      make(partial);
-      fs.renameSync(partial, path);
+      dropPartial(site);
+      throw error;
     }
   });
 

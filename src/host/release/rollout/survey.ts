@@ -1,5 +1,4 @@
 // Reads the ledger, and adds to it what the owner has put into the folder by hand. It writes nothing.
-import fs from "node:fs";
 import { LIMITS, readBytes } from "../../input.js";
 import type { Package } from "../seal.js";
 import { encodeLedger } from "./ledger-file.js";
@@ -74,7 +73,7 @@ export const surveyFolder = (site: Site): Survey => {
 
   const occupants = new Map<string, Occupant>();
   const leftovers: string[] = [];
-  for (const place of fs.existsSync(site.folder) ? placesIn(site) : []) {
+  for (const place of placesIn(site)) {
     const [found, replaced] = [lookAt(pathAt(site, place)), lookAt(replacedPathAt(site, place))];
     const [release, earlier] = [found && identify(found), replaced && identify(replaced)];
     if (earlier) {
