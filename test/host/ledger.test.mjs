@@ -3,6 +3,7 @@ import fs from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { directory } from "../../src/host/server/index.ts";
 import { cli, CLI, launch, until } from "../support/common.mjs";
+import { esp32Image } from "../support/esp32-image.mjs";
 import { START } from "../support/field.mjs";
 import { flipped, KEY, packageOf } from "../support/packages.mjs";
 import { createServed } from "../support/served.mjs";
@@ -125,6 +126,19 @@ test("a number stands for one package, for rollout and for pack", async () => {
 
   expect((await site.rollout(1, "--all", "--force")).stdout).toContain("if the later ones are cancelled");
   expect([(await site.rollout(3, "--boards", "b")).code, site.versions()]).toEqual([0, { top: 2, b: 3 }]);
+});
+
+test.each([
+  ["firmware", packageOf(esp32Image(), 7), "is of another kind"],
+  ["no package", Buffer.from("something else"), "not an update package"],
+])("--version next does not replace %s, with a ledger as without", async (_name, bytes, words) => {
+  const site = createSite();
+  site.write("served/app.pkg", bytes);
+  const without = await site.pack("next", "served/app.pkg");
+  await site.rollout(2, "--boards", "a");
+  const before = site.snapshot();
+  expect([without, await site.pack("next", "served/app.pkg")]).toMatchObject([refusal(words), refusal(words)]);
+  expect(site.snapshot()).toEqual(before);
 });
 
 test("a cancelled package that is copied back by hand is taken off again, and kept", async () => {

@@ -39,13 +39,11 @@ const compareWithOld = (path: string, next: Package, { key, contentKey }: Keys):
   if (isEncrypted(old) && !contentKey) caution(`${path} was encrypted, and anyone can read this one`);
 };
 
-/** The highest version that has been at `path`, as far as a folder without a ledger shows it. */
-const highestVersionAt = (path: string, kind: number): number => {
-  if (!existsSync(path)) return 0;
-  if (readPackage(path).kind !== kind) {
+/** `--version next` goes on from the package that it replaces. */
+const demandSameKind = (path: string, kind: number): void => {
+  if (existsSync(path) && readPackage(path).kind !== kind) {
     throw new InputError(`${path} is of another kind, whose versions count apart: give a number`);
   }
-  return highestVersionBeside(path, kind);
 };
 
 /** Seals the package. It gets a function for the highest version so far. */
@@ -55,7 +53,7 @@ type Maker = (highest: () => number) => Package;
 const writePackage = async (path: string, kind: number, make: Maker, isForced: boolean): Promise<Package> => {
   const inRollout = placeInRollout(path);
   if (!inRollout) {
-    const made = make(() => highestVersionAt(path, kind));
+    const made = make(() => (existsSync(path) ? highestVersionBeside(path, kind) : 0));
     await publish(path, made.bytes);
     return made;
   }
@@ -111,6 +109,7 @@ export const pack: Command = {
       // A save that changes nothing is no reason to restart every board.
       if (lastContents?.equals(contents)) return;
       const make: Maker = (highest) => {
+        if (givenVersion === undefined) demandSameKind(output, kind);
         const version = givenVersion ?? Math.max(highest(), lastVersion) + 1;
         if (version > MAX_VERSION) throw new InputError(`${output} has had the highest version that there is`);
         const sealed = unseal(seal(contents, kind, { version, board, ...keys }), output);
