@@ -111,6 +111,9 @@ export interface Board extends Pick<Clock, "setTimeout"> {
   onCrash(listener: CrashListener): CrashListener;
 }
 
+/** The `code` of an error that is due to a lack of memory, as Zephyr numbers it. */
+export const ENOMEM = -12;
+
 /** Returns the 32 bytes of the SHA-256 of `data`. It may come in pieces, which saves a board the copy that joins them. */
 export type Sha256 = (data: Binary | Binary[]) => Binary;
 

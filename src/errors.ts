@@ -3,7 +3,7 @@ import { TFTPC_UNKNOWN_FAILURE } from "./constants.js";
 import type { TftpError } from "./types.js";
 
 // What a caller gets beside Zephyr's TFTPC_ constants: negative errnos, as Zephyr numbers them.
-export const ENOMEM = -12;
+export { ENOMEM } from "../hal/hal.js";
 export const EBUSY = -16;
 export const EINVAL = -22;
 export const ECANCELED = -125;

@@ -1,7 +1,4 @@
-import type { Decrypt, Sha256 } from "../hal.js";
-
-/** Zephyr's code for a lack of memory. */
-const ENOMEM = -12;
+import { type Decrypt, ENOMEM, type Sha256 } from "../hal.js";
 
 const nativeCrypto = (): EspruinoModules["crypto"] => (process.env.MODULES.includes("crypto") ? require("crypto") : {});
 

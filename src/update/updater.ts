@@ -3,7 +3,7 @@ import { enableWatchdog, restart } from "#system";
 import { EINVAL, failure } from "../errors.js";
 import type { TftpError } from "../types.js";
 import { isGuarding, onOwnFetch } from "./agent/guard.js";
-import { holdsOnlyRoute } from "./agent/route.js";
+import { hasOnlyRoute } from "./agent/route.js";
 import { safeModeCause } from "./agent/safe-mode.js";
 import { startFetch } from "./fetch/steps.js";
 import { firmwareStatus } from "./firmware/installer.js";
@@ -31,7 +31,7 @@ export const fetch = (options: FetchOptions): Promise<FetchResult> =>
       onOwnFetch();
       resolve(result!);
     };
-    startFetch({ options, forAgent: isGuarding() ? { holdsOnlyRoute } : undefined, onEnd });
+    startFetch({ options, forAgent: isGuarding() ? { hasOnlyRoute } : undefined, onEnd });
   });
 
 export const status = (): Status => {

@@ -23,7 +23,7 @@ import {
 import type { Echo, WifiCall, WifiEvent, WifiNetwork, WifiQuestion } from "../../../hal/hal.js";
 import { uptime } from "../beat.js";
 import { networkId } from "./settings.js";
-import { presentState, PROBING, stay, WAITING } from "./states.js";
+import { presentPhase, PROBING, stay, WAITING } from "./phases.js";
 
 // In seconds.
 /** How long a join or a scan of the application's has the radio, if the firmware never says that it is over. */
@@ -81,7 +81,7 @@ let aliveUntil = 0;
 let hasEchoed = false;
 
 const wakeAgent = (): void => {
-  if (presentState() === WAITING) stay(0);
+  if (presentPhase() === WAITING) stay(0);
 };
 
 /** Ahead of each change to the link. Listening costs 24 variable blocks, so it ends once a link is up for the application. */
@@ -166,6 +166,9 @@ const onLinkDown = (cause: string): boolean => {
   return false;
 };
 
+/** An application that knows the link to be down hears of no further failure, if that is the agent's. */
+const isLossHidden = (): boolean => !!knownLoss && (isHidden || !!joining);
+
 const onEvent = (given: WifiEvent | undefined): void => {
   // The firmware makes it in another task, and has nothing to give if the interpreter is collecting garbage just then.
   const event = given || {};
@@ -173,13 +176,19 @@ const onEvent = (given: WifiEvent | undefined): void => {
   const isBeforeAddress = !!event.ssid;
   // An event that says nothing, when one of leaving is due, is that one.
   const isLeave = cause ? /leave/i.test(cause) : isLeaveHidden && !isBeforeAddress;
-  const isKept = isLeave ? isLeaveHidden : cause ? !!knownLoss && (isHidden || !!joining) : isHidden;
-  passEvent(event, isKept);
-  if (cause) knownLoss = (isKept && knownLoss) || cause;
+  const isEventHidden = isLeave ? isLeaveHidden : cause ? isLossHidden() : isHidden;
+  passEvent(event, isEventHidden);
+  if (cause) knownLoss = (isEventHidden && knownLoss) || cause;
   isLeaveHidden = false;
-  // The callback comes before its event, and may have left the network again.
-  if (cause ? isLeave || onLinkDown(cause) : isBeforeAddress || !joinedNetwork()) return;
-  if (!cause) onLinkUp();
+
+  // What follows is for the event that ends a join, one way or the other.
+  if (cause) {
+    if (isLeave || onLinkDown(cause)) return;
+  } else {
+    // The callback comes before its event, and may have left the network again.
+    if (isBeforeAddress || !joinedNetwork()) return;
+    onLinkUp();
+  }
   if (connectsUntil) wakeAgent();
   connectsUntil = 0;
   endJoin(cause);
@@ -192,6 +201,11 @@ const onEcho = (echo: Echo | undefined): void => {
 };
 
 // The application's calls.
+
+/** A station that runs before anyone here has started it is joining: Espruino has restored a saved network. */
+const allowForUnseenJoin = (): void => {
+  if (connectsUntil === undefined) connectsUntil = hasStation() && !joinedNetwork() ? uptime() + CALL_PATIENCE : 0;
+};
 
 const giveWay = (): void => {
   wasTaken = true;
@@ -233,8 +247,8 @@ const scan = (callback: unknown): void => {
     leave(true);
     giveWay();
   }
-  // A scan starts the station too, and must not pass for a join that was not seen.
-  isBusy();
+  // A scan starts the station too, and must not pass for such a join.
+  allowForUnseenJoin();
   callWifi("scan", [
     (found: unknown) => {
       scansUntil = 0;
@@ -260,7 +274,7 @@ const onCall = (name: WifiCall, args: ArrayLike<unknown>): void => {
     ({ ssid: args[0], password: args[1] && (args[1] as WifiNetwork).password, callback: args[2] } as Choice);
   if (wanted && heard && !joining && !waiting && networkId(wanted) === networkId(joinedNetwork())) {
     handOver(wanted);
-  } else if (isInsisting || (name === "ping" && presentState() === PROBING)) {
+  } else if (isInsisting || (name === "ping" && presentPhase() === PROBING)) {
     waiting = waiting || {};
     delete waiting[name];
     waiting[name] = () => onCall(name, args);
@@ -307,8 +321,8 @@ export const isRadioOff = (): boolean => !!choice && !!choice.isOff;
 
 /** Whether a join or a scan of the application's is under way, which a join of the agent's would spoil. */
 export const isBusy = (): boolean => {
-  if (connectsUntil === undefined) connectsUntil = hasStation() && !joinedNetwork() ? uptime() + CALL_PATIENCE : 0;
-  return uptime() < Math.max(connectsUntil, scansUntil);
+  allowForUnseenJoin();
+  return uptime() < Math.max(connectsUntil!, scansUntil);
 };
 
 /** Whether the agent may keep the board on `network` between checks. A spare stands in only for a choice that has worked. */

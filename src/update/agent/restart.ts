@@ -3,16 +3,16 @@ import { log, reload, restart } from "#system";
 import { beatBy, uptime } from "../beat.js";
 import { device } from "../slots/core.js";
 import { ask } from "./ask.js";
-import { isAlone, wantsInstallBoot } from "./safe-mode.js";
+import { isAlone, isSafeModeOver, safeModeCause, wantsInstallBoot } from "./safe-mode.js";
 
 // In seconds.
 /** Time for the console to print, and for whoever waits on the check to hear of it. */
 const DELAY = 0.1;
 const ASK_AGAIN = 10;
 const ANSWER_PATIENCE = 900;
-const LONGEST_HOLD = 86400;
+const LONGEST_DELAY = 86400;
 
-interface Wish {
+interface PendingRestart {
   message: string;
   /** The uptime of the next step, and from which the application is no longer asked. */
   nextTime: number;
@@ -21,42 +21,51 @@ interface Wish {
   hasReloaded?: boolean;
 }
 
-let wish: Wish | undefined;
+let pending: PendingRestart | undefined;
 
-export const isStaged = (): boolean => !device.onTrial && !!(device.state.staged || device.state.restart);
+const isStaged = (): boolean => !device.onTrial && !!(device.state.staged || device.state.restart);
 
-/** A later wish keeps the deadline of the first. */
-export const wishRestart = (message: string): void => {
-  wish = Object.assign(wish || { nextTime: 0, lastTime: uptime() + LONGEST_HOLD }, { message });
+/** A later request keeps the deadline of the first. */
+const requestRestart = (message: string): void => {
+  pending = Object.assign(pending || { nextTime: 0, lastTime: uptime() + LONGEST_DELAY }, { message });
+};
+
+/** At the end of each check. `version` is that of the package which it has found. */
+export const restartIfNeeded = (version: number | ""): void => {
+  const staged = device.state.staged;
+  if (isStaged()) requestRestart("restarting for version " + (staged ? staged.version : version));
+  else if (wantsInstallBoot()) requestRestart("restarting to install version " + version);
+  else if (safeModeCause() && isSafeModeOver()) requestRestart("leaving safe mode");
+  else if (!safeModeCause() && isAlone()) requestRestart("restarting the application");
 };
 
 const goOnIn = (seconds: number): void => {
-  wish!.nextTime = Math.min(uptime() + seconds, wish!.isGranted ? Infinity : wish!.lastTime);
-  beatBy(wish!.nextTime);
+  pending!.nextTime = Math.min(uptime() + seconds, pending!.isGranted ? Infinity : pending!.lastTime);
+  beatBy(pending!.nextTime);
 };
 
 const onAnswer = (error: unknown, answer?: unknown): void => {
-  if (!wish || wish.isGranted) return;
+  if (!pending || pending.isGranted) return;
   if (error) log("mayRestart threw " + error);
-  wish.isGranted = answer === true;
-  if (wish.isGranted) log(wish.message);
-  goOnIn(wish.isGranted ? DELAY : ASK_AGAIN);
+  pending.isGranted = answer === true;
+  if (pending.isGranted) log(pending.message);
+  goOnIn(pending.isGranted ? DELAY : ASK_AGAIN);
 };
 
 /** At each beat. */
 export const pursueRestart = (mayRestart: unknown): void => {
-  if (!wish) return;
-  if (!isStaged() && !wantsInstallBoot() && !isAlone()) return (wish = undefined);
-  if (uptime() < wish.nextTime) return beatBy(wish.nextTime);
-  if (!wish.isGranted) {
+  if (!pending) return;
+  if (!isStaged() && !wantsInstallBoot() && !isAlone()) return (pending = undefined);
+  if (uptime() < pending.nextTime) return beatBy(pending.nextTime);
+  if (!pending.isGranted) {
     goOnIn(ANSWER_PATIENCE);
-    if (typeof mayRestart !== "function" || uptime() >= wish.lastTime) onAnswer(undefined, true);
+    if (typeof mayRestart !== "function" || uptime() >= pending.lastTime) onAnswer(undefined, true);
     else ask(mayRestart as () => unknown, onAnswer);
-  } else if (isStaged() || isAlone() || wish.hasReloaded) {
+  } else if (isStaged() || isAlone() || pending.hasReloaded) {
     restart();
   } else {
     // Only the interpreter starts anew, so the install has the network just as the application had set it up.
-    wish.hasReloaded = true;
+    pending.hasReloaded = true;
     goOnIn(ASK_AGAIN);
     reload();
   }

@@ -2,7 +2,7 @@
 import { now, serialNumber } from "#system";
 import { uptime } from "../beat.js";
 import { crcOf, device } from "../slots/core.js";
-import { readNote } from "./note.js";
+import { readMemo } from "./memo.js";
 import { followsCutBoot, isAlone } from "./safe-mode.js";
 import type { Settings } from "./settings.js";
 
@@ -25,7 +25,7 @@ export const secondsToCheck = (): number => nextTime - uptime();
 
 /** A check that is due, but has no link, waits until this is positive before it overrules the application. */
 export const secondsOverdue = (settings: Settings, isAskedFor: boolean): number => {
-  const isUrgent = isAskedFor || (followsCutBoot() && readNote().strain);
+  const isUrgent = isAskedFor || (followsCutBoot() && readMemo().crashScore);
   return -secondsToCheck() - (isUrgent ? 0 : device.onTrial ? settings.trialSeconds! / 20 : RADIO_PATIENCE);
 };
 

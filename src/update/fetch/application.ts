@@ -7,7 +7,7 @@ import { CHUNK_SIZE } from "../package/header.js";
 import { demandDigest, type Installer, type Job } from "../package/job.js";
 import { core, crcOf, device, save } from "../slots/core.js";
 import { slotOffset, SLOTS_FILE } from "../slots/layout.js";
-import { roomBeforeTail } from "../slots/tail.js";
+import { roomBeforeSettings } from "../slots/saved-settings.js";
 
 const spareSlot = (): number => (device.state.active ? 1 - device.state.active.slot : 0);
 
@@ -29,32 +29,32 @@ const judge: Installer["judge"] = (job) => {
  * The end of a slot is read as the agent's settings and keys, on the strength of a CRC that anyone can make. So what
  * goes beyond the first `room` bytes waits in RAM, until the digest has vouched for it.
  */
-const withholdEnd = (job: Job, room: number, write: FlashWriter): FlashWriter => {
+const deferEnd = (job: Job, room: number, write: FlashWriter): FlashWriter => {
   const addToDigest = createDigester(job.sha256);
-  let withheld = "";
+  let deferred = "";
   return (bytes, isLast) => {
     const digest = addToDigest(bytes, isLast);
     const length = Math.max(room, 0);
     room -= bytes.length;
     write(bytes.substr(0, length));
-    withheld += bytes.substr(length);
+    deferred += bytes.substr(length);
     if (!isLast) return;
     demandDigest(job, digest);
-    write(withheld, true);
+    write(deferred, true);
   };
 };
 
 const prepare: Installer["prepare"] = (job) => {
-  const room = roomBeforeTail(spareSlot());
+  const room = roomBeforeSettings(spareSlot());
   // Any bytes, genuine or not, cost the slot the whole of each page that they reach.
   const harmless = room - device.label!.page;
-  if (job.forAgent && job.header.size > harmless && job.forAgent.holdsOnlyRoute(spareSlot())) {
+  if (job.forAgent && job.header.size > harmless && job.forAgent.hasOnlyRoute(spareSlot())) {
     demandRoom(job.header.size, harmless, "the slot, beside the agent's options,");
   }
   // No record may point at a slot that is being written. A download that is tried again wears no record.
   if (device.state.staged || device.state.previous) save({ staged: undefined, previous: undefined, tried: false });
   const write = core.writerAt(device.board, slotOffset(device.label!, spareSlot()), true);
-  return job.header.size > room ? withholdEnd(job, room, write) : write;
+  return job.header.size > room ? deferEnd(job, room, write) : write;
 };
 
 const verify: Installer["verify"] = (job) => {

@@ -12,7 +12,7 @@ export interface Part {
   /** Takes the part's bytes in order, and may return a promise. Without it they are kept. */
   take?(bytes: Binary, isLast?: boolean): unknown;
   /** Set where nothing may follow the part. Otherwise the transfer is broken off at its end. */
-  isTail?: boolean;
+  endsPackage?: boolean;
 }
 
 /** A part, and what has become of it. Only this file writes to it. */
@@ -20,7 +20,7 @@ export interface Download extends Part {
   /** It is needed for each block, and so is paged in once. */
   cut: typeof toBinary;
   kept: Binary;
-  /** How far into the package the transfer came. The package may end early, or with `isTail` late. */
+  /** How far into the package the transfer came. The package may end early, or with `endsPackage` late. */
   reached: number;
   /** The package's size, if the server gave one. */
   size?: number;
@@ -41,14 +41,14 @@ function open(this: Download, size: number | undefined): void {
 function write(this: Download, data: Uint8Array, offset: number): unknown {
   const end = offset + data.length;
   this.reached = end;
-  if (this.isTail && end > this.to) breakOff(this);
+  if (this.endsPackage && end > this.to) breakOff(this);
   const from = offset > this.from ? offset : this.from;
   const to = end < this.to ? end : this.to;
   const bytes = to > from ? this.cut(data, from - offset, to - from) : "";
   if (!this.take) this.kept += bytes;
   const taken = bytes && this.take && this.take(bytes, to === this.to);
   // While `take` is still at work, that is left to the next block. A promise that did it might never be handled.
-  if (end >= this.to && !this.isTail && !taken) breakOff(this);
+  if (end >= this.to && !this.endsPackage && !taken) breakOff(this);
   return taken;
 }
 

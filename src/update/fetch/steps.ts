@@ -99,7 +99,7 @@ const makeRoom: Step = (run) => {
 const askForContents = (run: Run, options?: Partial<ClientOptions>): void => {
   const header = run.job!.header;
   const from = contentsOffset(header);
-  transfer(run, { from, to: from + header.size, options, take: run.write, isTail: true }, vetContents);
+  transfer(run, { from, to: from + header.size, options, take: run.write, endsPackage: true }, vetContents);
 };
 
 const vetContents: Step = (run) => {

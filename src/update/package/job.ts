@@ -16,7 +16,7 @@ export interface Job {
   fitsContentKey: boolean;
   contentKey?: string;
   /** The agent looks after this board, and is expected in the release too. */
-  forAgent?: { holdsOnlyRoute(slot: number): boolean };
+  forAgent?: { hasOnlyRoute(slot: number): boolean };
   /** The CRC of the application in its slot, from `verify` on. */
   storedCrc?: number;
 }

@@ -20,7 +20,7 @@ export const spareFiles = (): string[] => [".boot3", ".boot2", ".boot1", ".boot0
 export const spareCode = (): string => 'if(!require("Storage").read(".bootrst"))eval(require("TFTPBoot").boot()||"")';
 
 /**
- * In the first boot after `upload` there is no loader yet, and so no guard ahead of the application. This goes into the
- * last of those files that is free, so that the agent sees a `Wifi.connect` that comes before its own line.
+ * Until the agent has set up the slots, nothing starts the loader, and so no guard runs ahead of the application. `upload`
+ * puts this into a spare file, so that even then the agent sees a `Wifi.connect` that comes before its own line.
  */
 export const firstBootCode = (): string => 'if(!require("Storage").read("TFTPSlots"))require("TFTPCore").admit()';

@@ -21,7 +21,7 @@ export interface Label {
 export const recordOffset = (label: Label, index: number): number =>
   LABEL_SIZE + label.page + index * (RECORD_SIZE + label.page);
 
-/** The slots follow the two records, and the offset of a third slot is the file's size. */
+/** The slots start where a third record would, and a third slot would start at the end of the file. */
 export const slotOffset = (label: Label, index: number): number =>
   LABEL_SIZE + 2 * RECORD_SIZE + 3 * label.page + index * (label.slot + label.page);
 

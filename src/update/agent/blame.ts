@@ -1,15 +1,14 @@
-// The agent's part in a trial: it tells the release's faults from the network's.
+// Who is to blame when a trial is not confirmed: the release, or the network and the power.
 //
 // The loader gives a release four trials, and counts each at its start. One that is cut short while the network is away,
 // or after a power-on, is excused and not counted. A trial that cannot be confirmed for want of the server is put off:
 // the old release runs, and fetches this one again later.
 import { restart } from "#system";
 import { beatBy, uptime } from "../beat.js";
-import { device, save } from "../slots/core.js";
+import { device, save, tryToSave } from "../slots/core.js";
 import { describeFault, isUnderAgent, runningImage } from "../slots/device.js";
 import { beginTrial, DEFAULT_TRIAL_SECONDS, failTrial, RETRIES } from "../slots/trial.js";
-import { hold } from "./hold.js";
-import { record } from "./note.js";
+import { backOff } from "./backoff.js";
 
 export const NO_SERVER = "could not reach the server";
 /** The share of its time after which a trial in trouble is put off. */
@@ -47,7 +46,7 @@ const putOff = (): void => {
   const count = earlierTries() + (isSuspect ? 1 : 0);
   const error = describeFault(version, reason);
   // What is never failed has to grow rare.
-  if (!isSuspect) hold(1, true);
+  if (!isSuspect) backOff(1, true);
   save(
     count > RETRIES
       ? failTrial(device.state, reason)
@@ -60,13 +59,13 @@ export const excuseTrial = (): void => {
   const staged = device.state.staged;
   const excuses = (device.state.excuses || 0) + 1;
   if (isExcused || !staged || !staged.agent) return;
-  if (excuses > MAX_EXCUSES) return record(putOff);
-  record(() => save({ tries: [staged.version, earlierTries()], tried: false, excuses }));
+  if (excuses > MAX_EXCUSES) return tryToSave(putOff);
+  tryToSave(() => save({ tries: [staged.version, earlierTries()], tried: false, excuses }));
   isExcused = true;
 };
 
 /** At each beat. The loader ends a trial too, but its timer is lost if the application clears them all. */
-export const superviseTrial = (): void => {
+export const endTrialIfDue = (): void => {
   const endTime = trouble ? PUT_OFF_SHARE * trialSeconds : trialSeconds + 2;
   if (uptime() < endTime || !device.state.staged) return beatBy(Math.max(endTime, uptime() + 1));
   if (trouble) return putOff();

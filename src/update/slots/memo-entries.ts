@@ -1,4 +1,4 @@
-// A few 16-bit numbers that can be rewritten at every boot, for ten years.
+// How the agent's memo is stored: a few 16-bit numbers that can be rewritten at every boot, for ten years.
 //
 // Writing the state would erase a page each time. But the pages of a record have room to spare, so each new value takes
 // the next place there, and only when that runs out is the state written, with the value in it.
@@ -15,7 +15,7 @@ const BLANK = "\xff\xff\xff\xff";
 
 /** Each number is below 65,535, so that no word of an entry is blank. A torn entry has the wrong CRC. */
 const toEntry = (memo: number[]): Binary => {
-  const bytes = memo.map((value) => String.fromCharCode(value & 255, value >> 8)).join("");
+  const bytes = memo.map((value) => u32(value).substr(0, 2)).join("");
   return bytes + u32(crcOf(bytes) & 0x7fffffff);
 };
 
@@ -42,7 +42,7 @@ const findEnd = (): { next: number; last: Binary } => {
   return { next: next + ENTRY_SIZE > end ? 0 : next, last };
 };
 
-/** Brings `state.memo` up to date. Kept there, it goes with any record that is written later in this boot. */
+/** Brings `state.memo` up to date. Saved there, it goes with any record that is written later in this boot. */
 export const loadMemo = (): void => {
   const last = findEnd().last;
   const memo: number[] = [];
@@ -50,7 +50,7 @@ export const loadMemo = (): void => {
   if (last === toEntry(memo)) device.state.memo = memo;
 };
 
-export const storeMemo = (): void => {
+export const appendMemo = (): void => {
   const flash = device.board.flash;
   const entry = toEntry(device.state.memo!);
   // With an update waiting, the loader writes a record at the next boot, and knows nothing of these entries.
