@@ -267,3 +267,17 @@ test.each([1, 4])(
     expect((await client.heard(100)).length).toBeGreaterThanOrEqual(windowsize);
   },
 );
+
+test("a read's first window gets a second, but none more once the client has said that it was lost", async () => {
+  const { client } = open();
+  await client.request(rrq("f", { windowsize: 2 }));
+  await client.say(ack(0));
+  expect([await client.heard(900), await client.heard(200)]).toEqual([[], blocks(1, 2)]);
+
+  const { client: other } = open();
+  await other.request(rrq("f", { windowsize: 2 }));
+  await other.say(ack(0));
+  await other.heard(100);
+  expect(await other.say(ack(0))).toEqual(blocks(1, 2));
+  expect(await other.heard(200)).toEqual(blocks(1, 2));
+});

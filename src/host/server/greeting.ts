@@ -1,6 +1,7 @@
 // How a server's transfer begins: with few packets until the client answers, and then at a cautious pace for a while.
 import type { Clock } from "../../../hal/hal.js";
-import { follow, type Link, run } from "../../client/link.js";
+import { follow, isRunning, type Link, run } from "../../client/link.js";
+import type { Machine } from "../../protocol/machine.js";
 import { WARY_WAIT } from "../../protocol/retransmission.js";
 import type { Service } from "./machines.js";
 import type { Agreement } from "./negotiate.js";
@@ -21,21 +22,12 @@ export interface Greeting {
   noteRound(ms: number): void;
 }
 
-/** If a round of `ms` ends the cautious pace, the estimate from which the adaptive one starts. */
-const estimateAfter = (agreement: Agreement, ms: number, firstRoundTrip: number): number | undefined => {
-  // A board needs far longer for a window than for the options, and a window sent twice overflows its queue.
-  if (agreement.hasFirstWindowTimed) return Math.min(ms, WARY_WAIT);
-  // U-Boot asks for 5 seconds, and gives up at the eleventh time-out of a transfer, whatever progress lay
-  // between. So once the link has lost something, we resend before such a client's timer runs out.
-  if (agreement.mayHurry && ms >= LOSSY_SHARE * agreement.wait!) return firstRoundTrip;
-};
-
 /** Sends the first reply of `service`, and hands `link` over to it at the client's answer. */
 export const greet = (link: Link, clock: Clock, agreement: Agreement, { machine, hasOptions }: Service): Greeting => {
   const leastWait = hasOptions ? 0 : WARY_WAIT;
   let isAnswered = false;
   let roundTrip = 0;
-  let isCautious = true;
+  let isWaitFixed = true;
   let sends = 1;
   let sentAt = clock.now();
 
@@ -43,6 +35,19 @@ export const greet = (link: Link, clock: Clock, agreement: Agreement, { machine,
     sends++;
     sentAt = clock.now();
     machine.onSilence();
+  };
+
+  /**
+   * A board needs far longer for a window than for the options, and a window sent twice overflows its queue. So the first
+   * is timed, up to any answer. Timed up to progress, one loss would make it seem a second long, and slow what follows.
+   */
+  const firstWindow: Machine = {
+    onSilence: () => machine.onSilence(),
+    onPacket(packet) {
+      roundTrip = Math.min(clock.now() - sentAt, WARY_WAIT);
+      machine.onPacket(packet);
+      if (isRunning(link)) follow(link, machine, { leastWait, roundTrip }, agreement.windowSize);
+    },
   };
 
   follow(
@@ -54,8 +59,9 @@ export const greet = (link: Link, clock: Clock, agreement: Agreement, { machine,
       onPacket(packet) {
         isAnswered = true;
         roundTrip = clock.now() - sentAt;
-        const cautious = agreement.hasFirstWindowTimed ? WARY_WAIT : leastWait;
-        follow(link, machine, { timeout: agreement.wait, leastWait: cautious, roundTrip }, agreement.windowSize);
+        if (agreement.hasFirstWindowTimed) follow(link, firstWindow, { leastWait: WARY_WAIT, roundTrip }, 1);
+        else follow(link, machine, { timeout: agreement.wait, leastWait, roundTrip }, agreement.windowSize);
+        sentAt = clock.now();
         machine.onPacket(packet);
       },
     },
@@ -66,11 +72,12 @@ export const greet = (link: Link, clock: Clock, agreement: Agreement, { machine,
 
   return {
     isAnswered: () => isAnswered,
+    // U-Boot asks for 5 seconds, and gives up at the eleventh time-out of a transfer, whatever progress lay
+    // between. So once the link has lost something, we resend before such a client's timer runs out.
     noteRound(ms) {
-      const estimate = isAnswered && isCautious ? estimateAfter(agreement, ms, roundTrip) : undefined;
-      if (estimate === undefined) return;
-      isCautious = false;
-      follow(link, machine, { leastWait, roundTrip: estimate }, agreement.windowSize);
+      if (!isAnswered || !isWaitFixed || !agreement.mayHurry || ms < LOSSY_SHARE * agreement.wait!) return;
+      isWaitFixed = false;
+      follow(link, machine, { leastWait, roundTrip }, agreement.windowSize);
     },
     repeat() {
       if (!isAnswered && clock.now() - sentAt >= Math.max(REPEAT_INTERVAL, leastWait)) run(link, resend);
