@@ -109,7 +109,8 @@ export interface Report {
   format: number;
   serial: string;
   status: Status;
-  /** `process.env.VERSION`, and the free variable blocks. Boards with older modules send neither. */
+  /** `process.env.VERSION`, the free variable blocks, and this package's version. docs/upgrading.md says who omits them. */
   espruino?: string;
   free?: number;
+  modules?: string;
 }

@@ -149,26 +149,31 @@ describe("reports", () => {
     await put("reports/a.json", report("a", { version: 2, trial: true }));
     await put("reports/b.json", report("b\x1b", { version: 1, safeMode: "threw \x1b[2J\n\x9b" }));
     const status = { version: 2, error: "timed out", firmware: { version: 7 } };
-    await put("reports/c.json", JSON.stringify({ format: 1, serial: "c", status, espruino: "2v29", free: 1234 }));
+    const facts = { format: 1, status, espruino: "2v29", free: 1234 };
+    await put("reports/c.json", JSON.stringify({ ...facts, serial: "c", modules: "1.1.0" }));
+    await put("reports/d.json", JSON.stringify({ ...facts, serial: "d", modules: "\x1b[2J" + "9".repeat(99) }));
+    await put("reports/e.json", JSON.stringify({ ...facts, serial: "e", modules: { major: 1 } }));
     const { stdout } = await cli(["status", reports.path]);
     expect(
       stdout
         .replace(/\d{4}-\S+Z/g, "T")
         .replace(/ +/g, " ")
         .replace(/^ | $/gm, ""),
-    ).toBe(String.raw`BOARD VERSION STATE FIRMWARE FREE LAST SEEN LAST ERROR
+    ).toBe(String.raw`BOARD VERSION STATE FIRMWARE MODULES FREE LAST SEEN LAST ERROR
 a 2 trial 0 T
 "b\u001b" 1 safe mode 0 T "threw \u001b[2J\n\u009b"
-c 2 running 7 (2v29) 1234 T "timed out"
+c 2 running 7 (2v29) 1.1.0 1234 T "timed out"
+d 2 running 7 (2v29) \u001b[2J999999999999 1234 T "timed out"
+e 2 running 7 (2v29) 1234 T "timed out"
 
-version 2: 2 boards
+version 2: 4 boards
 version 1: 1 board
 `);
     const json = (await cli(["status", reports.path, "--json"])).stdout;
     expect(json).toMatch(/^[ -~]+\n$/);
     expect(JSON.parse(json)).toMatchObject({
-      boards: [{ serial: "a" }, { serial: "b\x1b" }, {}],
-      versions: { 1: 1, 2: 2 },
+      boards: [{ serial: "a", modules: null }, { serial: "b\x1b" }, { modules: "1.1.0" }, {}, { modules: null }],
+      versions: { 1: 1, 2: 4 },
     });
   });
 

@@ -1,8 +1,11 @@
 // The agent on a simulated ESP32: its settings, its doors, the network, and trials.
+import fs from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { refusal } from "../../src/host/server/refusal.ts";
 import { createField, HOUR, MINUTE, START, startWith } from "../support/field.mjs";
 import { FIRST_EXAMPLE } from "../support/released.mjs";
+import { ROOT } from "../support/tools.mjs";
 
 describe("doors", () => {
   test("a stock board has three open, and the agent closes them before it joins", async () => {
@@ -230,7 +233,8 @@ test("with `report`, the status is sent after each change, and daily", async () 
   };
   await field.install(1);
   await field.run(25 * HOUR);
-  const sent = (status) => ({ format: 1, serial: "simulated-1", status });
+  const { version } = JSON.parse(fs.readFileSync(join(ROOT, "package.json")));
+  const sent = (status) => ({ format: 1, serial: "simulated-1", status, modules: version });
   expect(reports).toMatchObject([sent({ version: 0, staged: 1 }), sent({ version: 1 }), sent({ version: 1 })]);
 });
 

@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { readBoardModules, readCarriedModules } from "../../src/host/paths.ts";
 import { carry } from "../../src/host/release/carry.ts";
 import { pack } from "../../src/host/release/pack.ts";
+import { VERSION } from "../../src/version.ts";
 import { createField, HOUR, START } from "../support/field.mjs";
 import { KEY } from "../support/packages.mjs";
 import { FIRST_EXAMPLE, FIRST_MODULES, SECOND_CARRIER, SECOND_MODULES, THIRD_MODULES } from "../support/released.mjs";
@@ -79,3 +80,22 @@ test("the store is carried only for an application that asks for it", async () =
     Buffer.from(await pack({ source: code, version: 1, key: KEY, withModules: true })).includes('"TFTPStore":');
   expect([await holdsStore(START), await holdsStore(`${START} require("TFTPStore");`)]).toEqual([false, true]);
 });
+
+// docs/upgrading.md has owners tell the releases apart by this.
+test.each([
+  ["second", SECOND_MODULES, ["format", "serial", "status"]],
+  ["third", THIRD_MODULES, ["espruino", "format", "free", "serial", "status"]],
+])(
+  "a board of the %s release names the version of its modules while it carries them",
+  async (_name, builtModules, keys) => {
+    const field = createField({ builtModules, settings: { ...settings, report: true } });
+    const report = async () => {
+      await field.run(HOUR);
+      return JSON.parse(Buffer.from(field.files.get("reports/simulated-1.json")));
+    };
+    await field.install(1, marked("new"));
+    expect((await report()).modules).toBe(VERSION);
+    await field.install(2);
+    expect(Object.keys(await report()).sort()).toEqual(keys);
+  },
+);

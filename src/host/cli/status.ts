@@ -3,7 +3,10 @@ import { printable, quote } from "../../../hal/node/text.js";
 import { readReports, SERIAL_NAME, type StoredReport } from "../server/reports.js";
 import { type Command, countOfBoards, formatTable, warn } from "./command.js";
 
-const HEADINGS = ["BOARD", "VERSION", "STATE", "FIRMWARE", "FREE", "LAST SEEN", "LAST ERROR"];
+const HEADINGS = ["BOARD", "VERSION", "STATE", "FIRMWARE", "MODULES", "FREE", "LAST SEEN", "LAST ERROR"];
+
+/** A version that a board has reported may be any text. */
+const showVersion = (text: string): string => printable(text.slice(0, 16));
 
 const stateOf = ({ safeMode, trial, staged }: StoredReport): string => {
   if (safeMode !== null) return "safe mode";
@@ -18,7 +21,8 @@ const lineOf = (row: StoredReport): string[] => {
     serial,
     String(row.version),
     stateOf(row),
-    row.firmware + (row.espruino === null ? "" : ` (${printable(row.espruino.slice(0, 16))})`),
+    row.firmware + (row.espruino === null ? "" : ` (${showVersion(row.espruino)})`),
+    showVersion(row.modules ?? ""),
     String(row.free ?? ""),
     row.lastSeen.replace(/\.\d+/, ""),
     trouble === null ? "" : quote(trouble),

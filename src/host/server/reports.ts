@@ -27,9 +27,10 @@ export interface BoardState {
   /** The version of its firmware package, and of one that the next boot runs. */
   firmware: number;
   stagedFirmware: number | null;
-  /** Espruino's own version, and the free variable blocks. Older modules report neither. */
+  /** Espruino's own version, the free variable blocks, and the version of our modules. Older modules leave some out. */
   espruino: string | null;
   free: number | null;
+  modules: string | null;
 }
 
 export interface StoredReport extends BoardState {
@@ -43,7 +44,7 @@ export const parseReport = (text: string): BoardState | undefined => {
   const countOrNull = (value: unknown, least: number): number | null =>
     isCount(value, least, MAX_VERSION) ? value : null;
   try {
-    const { format, serial, status, espruino, free } = JSON.parse(text);
+    const { format, serial, status, espruino, free, modules } = JSON.parse(text);
     const { version, trial, staged, safeMode, error, failed, firmware } = status;
     if (format !== REPORT_FORMAT || typeof serial !== "string" || !isCount(version, 0, MAX_VERSION)) return undefined;
     return {
@@ -58,6 +59,7 @@ export const parseReport = (text: string): BoardState | undefined => {
       stagedFirmware: countOrNull(firmware?.staged, 1),
       espruino: textOrNull(espruino),
       free: countOrNull(free, 0),
+      modules: textOrNull(modules),
     };
   } catch {
     return undefined;

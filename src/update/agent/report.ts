@@ -1,6 +1,7 @@
 // The board's status, as it is put on the server.
 import { espruinoVersion, freeBlocks, serialNumber } from "#system";
 import { TFTP_BLOCK_SIZE } from "../../constants.js";
+import { VERSION } from "../../version.js";
 import { uptime } from "../beat.js";
 import { crcOf } from "../slots/core.js";
 import { type Report, REPORT_FORMAT, REPORTS_FOLDER, type Status } from "../types.js";
@@ -20,8 +21,14 @@ export const reportFile = (): string => REPORTS_FOLDER + serialName() + ".json";
 export const dueReport = (status: Status): string | undefined => {
   sentCrc = crcOf(JSON.stringify(status));
   if (sentCrc === lastCrc && uptime() < lastTime + DAY) return;
-  const espruino = espruinoVersion();
-  const report: Report = { format: REPORT_FORMAT, serial: serialNumber(), status, espruino, free: freeBlocks() };
+  const report: Report = {
+    format: REPORT_FORMAT,
+    serial: serialNumber(),
+    status,
+    espruino: espruinoVersion(),
+    free: freeBlocks(),
+    modules: VERSION,
+  };
   status.error = status.error && status.error.substr(0, MAX_ERROR);
   while (status.error && JSON.stringify(report).length >= TFTP_BLOCK_SIZE) status.error = status.error.slice(0, -20);
   return JSON.stringify(report);
