@@ -1,11 +1,14 @@
-// What the owner of a simulated board would see: restarts, Wi-Fi drops and boots without the application, each with its reason.
+// What the owner of a simulated board would see: restarts, dropped links and boots without the application, each with its reason.
 
 /** For this many seconds after a fault is over, the board may still be acting on it. */
 const AFTERMATH = 1200;
 export const UNEXPLAINED = "unexplained";
 
-/** Each application prints "app", its version, and "sound" or "faulty". `count` is called with the name of each event. */
-export const createWitness = (chip, clock, count) => {
+/**
+ * Each application prints "app", its version, and "sound" or "faulty". Before a call to Wi-Fi it prints "wants", and the
+ * network's name or "nothing". `count` is called with the name of each event.
+ */
+export const createWitness = (chip, clock, hasOtherNetwork, count) => {
   /** By name, until when a fault explains things. */
   const faults = new Map();
   const isDuring = (name) => clock.now() < (faults.get(name) ?? 0);
@@ -15,6 +18,8 @@ export const createWitness = (chip, clock, count) => {
   /** What this boot has printed, and why the one before it ended. */
   let lines = ["app"];
   let wasForRelease = false;
+  /** Unset while the application leaves the choice of network to the agent. */
+  let wanted;
 
   const faultOfBoard = () =>
     (isDuring("memory") && "a memory shortage") ||
@@ -32,20 +37,29 @@ export const createWitness = (chip, clock, count) => {
     if (!lines.some((line) => line.startsWith("app"))) count(`dark boots: ${reason || UNEXPLAINED}`);
     wasForRelease = lines.some((line) => line.startsWith("restarting to install"));
     lines = [];
+    wanted = undefined;
+  };
+
+  /** A link counts as dropped if the application could be using it. A silent server alone is no reason. */
+  const onLeave = (ssid) => {
+    if (wanted && wanted !== ssid) return count("links left that the application was not using");
+    const isSearch = isDuring("server") && hasOtherNetwork;
+    count(
+      `dropped links: ${(isSearch && "to look for the server on another network") || faultOfBoard() || UNEXPLAINED}`,
+    );
   };
 
   chip.on("print", (line) => {
     const [word, version, health] = line.split(" ");
     if (word !== "no") lines.push(line);
     if (word === "app") application = { version: Number(version), isFaulty: health === "faulty" };
+    if (word === "wants") wanted = line.slice("wants ".length);
     if (word === "confirmed") confirmed = application.version;
     if (application.version <= confirmed) lastOfConfirmed = application;
   });
   chip.on("stop", (cause) => ["reboot", "watchdog"].includes(cause) && onRestart());
   chip.on("load", onRestart).on("load", onBoot).on("boot", onBoot);
-  chip.on("leave", () =>
-    count(`Wi-Fi drops: ${(isDuring("network") && "an outage") || faultOfBoard() || UNEXPLAINED}`),
-  );
+  chip.on("leave", onLeave);
 
   return {
     /** Runs `action`, during which the fault of that name is there. */

@@ -1,13 +1,14 @@
-// A simulated year on 30 boards, each with its own supply, habits, outages, clock steps and bad releases.
+// A simulated year on 100 boards, each with its own supply, habits, outages, clock steps and bad releases.
 import { createRandom } from "../../hal/sim/random.ts";
 import { createVirtualNetwork } from "../../hal/sim/network.ts";
 import { assembleBoard } from "../../src/host/simulation/board.ts";
 import { RESTART_TIME } from "../../src/host/simulation/chip.ts";
 import { flipped, KEY, packageOf } from "../support/packages.mjs";
+import { HABITS, HOME, JOINING_OTHER, OTHER } from "./habits.mjs";
 import { printTable, target } from "./report.mjs";
 import { createWitness, UNEXPLAINED } from "./witness.mjs";
 
-const BOARDS = 30;
+const BOARDS = 100;
 const HOUR = 3600;
 const DAY = 24 * HOUR;
 const YEAR = 365 * DAY;
@@ -19,14 +20,6 @@ const START = 'var agent = require("TFTPAgent").start();';
 
 const SUPPLIES = ["mains", "a wall switch", "a battery"];
 const SLEEPING = "agent.check().then(function (s) { if (!s.staged) ESP32.deepSleep(600e6); });";
-const HABITS = [
-  "",
-  "clearInterval(); E.enableWatchdog(10);",
-  "E.enableWatchdog(200, false); setInterval(function () { E.kickWatchdog(); }, 100000);",
-  'require("Wifi").startAP("Lamp", {}); require("Wifi").on("connected", function () { require("Wifi").setSNTP("ntp", 0); });',
-  'require("Storage").read("own") || require("Storage").writeJSON("settings.json", { own: require("Storage").write("own", "1") });',
-  'print("keeps 2000");',
-];
 
 /** Confirms, and from its next boot on runs `fault`. */
 const later = (fault) => (version) => `var S = require("Storage");
@@ -46,13 +39,17 @@ const liveOneYear = async (seed, count) => {
   /** From a second to `most`, with short times as likely as long ones. */
   const span = (most) => most ** random();
   const supply = SUPPLIES[seed % SUPPLIES.length];
+  // A board remembers an application's network, and may look for the server there. So half the boards never meet one.
+  const hasOther = seed % 2 === 0;
+  const habits = { ...HABITS, ...(hasOther && JOINING_OTHER) };
   const network = createVirtualNetwork(seed, { loss: 0.02 });
   const { clock } = network;
   const sound = (version, habit) =>
     `print("app ${version} sound"); ${START} ${habit} ${supply === "a battery" ? SLEEPING : ""}`;
-  const options = { seed, key: KEY, app: sound(0, ""), settings: { pollSeconds: POLL_SECONDS } };
+  const options = { seed, key: KEY, app: sound(0, ""), settings: { ...HOME, pollSeconds: POLL_SECONDS } };
   const { board, chip } = assembleBoard(network, options);
-  const witness = createWitness(chip, clock, count);
+  board.setNetworks([HOME, OTHER]);
+  const witness = createWitness(chip, clock, hasOther, count);
   count(`boards on ${supply}`);
 
   /** A reset frees all memory, so the boot code itself finds no shortage. */
@@ -99,20 +96,25 @@ const liveOneYear = async (seed, count) => {
     count(`releases: ${name}`);
     board.publish(bytes);
   };
-  const nextSound = () => packageOf(sound(++version, pick(HABITS)), version);
+  const nextSound = () => {
+    const habit = pick(Object.keys(habits));
+    count(`habits: ${habit}`);
+    return packageOf(sound(++version, habits[habit]), version);
+  };
   const publishSound = () => publish("sound", (onOffer = nextSound()));
-  const outage = (set) => () =>
-    witness.during("network", async () => {
+  const outage = (name, set) => () =>
+    witness.during(name, async () => {
       set(false);
       await pass(span(7 * DAY));
       set(true);
     });
-  const cutPower = outage((isOn) => board.setPower(!(isCut = !isOn)));
+  const cutPower = outage("power", (isOn) => board.setPower(!(isCut = !isOn)));
 
   /** Something goes wrong, perhaps in the middle of the update to a sound release. */
   const MISHAPS = {
-    "server outages": outage(board.setServer),
-    "Wi-Fi outages": outage(board.setWifi),
+    "server outages": outage("server", board.setServer),
+    "Wi-Fi outages": outage("Wi-Fi", board.setWifi),
+    "outages of the other network": outage("other network", (isUp) => board.setNetworks(isUp ? [HOME, OTHER] : [HOME])),
     "power cuts": cutPower,
     "power cuts in a flash operation": () =>
       witness.during("flash", async () => {
@@ -194,7 +196,7 @@ export default async () => {
   target(!stranded.length, `every board has the last release within an hour (seeds that do not: ${stranded})`);
   target(
     !disturbed.size,
-    `a release or a fault explains every restart, drop and dark boot (seeds where not: ${[...disturbed]})`,
+    `a release or a fault explains every restart, dropped link and dark boot (seeds where not: ${[...disturbed]})`,
   );
   target(mostErasures <= MAX_ERASURES, `no page is erased more than ${MAX_ERASURES} times`);
 };

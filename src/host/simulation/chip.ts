@@ -28,7 +28,7 @@ export interface ChipOptions extends Pick<Hardware, "model" | "hal" | "globals" 
 /**
  * Emits "print" with each line, "boot" just before Espruino starts, and "stop" with the cause: "reboot",
  * "watchdog", "power", or "sleep" and its length. "load" is a new start of the interpreter alone, and "leave" the board's
- * own leaving of a Wi-Fi network.
+ * own leaving of a Wi-Fi network, with its name.
  */
 export interface Chip extends EventEmitter {
   flash: SimulatedFlash;
@@ -129,7 +129,7 @@ export const createChip = ({ seed, serial = "1", files, ...given }: ChipOptions)
         isDeafBesideAccessPoint: () => !!chip.isDeafBesideAccessPoint,
         isMute: () => !!chip.isMute,
         onSntp: () => runtime!.stepClock(TRUE_TIME - clockOffset.ms, true),
-        onLeave: () => chip.emit("leave"),
+        onLeave: (ssid) => chip.emit("leave", ssid),
       });
       powered = { radio, watchdog, resetCause: cause, clockOffset };
       start({});

@@ -24,7 +24,8 @@ export interface Air {
   faultOf(network: Credentials): Reason | undefined;
   networks(): WifiNetwork[];
   onJoined(): void;
-  onLeft(details: object, wasOnPurpose: boolean): void;
+  /** `abandoned` is the name of the network, if the board has left it on purpose. */
+  onLeft(details: object, abandoned?: string): void;
 }
 
 export interface Station {
@@ -46,8 +47,9 @@ export const createStation = (clock: Clock, air: Air): Station => {
 
   const leave = (msg: Reason): void => {
     const mac = msg === "NO_AP_FOUND" ? "00:00:00:00:00:00" : ROUTER.mac;
+    const abandoned = msg === "ASSOC_LEAVE" ? station.joined!.ssid : undefined;
     Object.assign(station, { joined: undefined, status: msg });
-    air.onLeft({ ssid: station.config.ssid, mac, reason: REASONS[msg], msg }, msg === "ASSOC_LEAVE");
+    air.onLeft({ ssid: station.config.ssid, mac, reason: REASONS[msg], msg }, abandoned);
   };
 
   const endScan = (found: WifiNetwork[]): void => {

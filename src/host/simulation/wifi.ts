@@ -35,7 +35,7 @@ export interface Surroundings {
   /** A time server has answered. */
   onSntp(): void;
   /** The board has left a network of its own accord. */
-  onLeave(): void;
+  onLeave(ssid: string): void;
 }
 
 /** What one start of the interpreter gives the module. */
@@ -91,9 +91,9 @@ export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wi
     faultOf,
     networks: () => (around.isWifiUp() ? (around.networks() ?? [{ ssid: station.config.ssid || "simulated" }]) : []),
     onJoined: () => onJoined(),
-    onLeft(details, wasOnPurpose) {
-      if (wasOnPurpose) around.onLeave();
-      if (wasOnPurpose && mode & ACCESS_POINT) justLeft = station.config.ssid;
+    onLeft(details, abandoned) {
+      if (abandoned !== undefined) around.onLeave(abandoned);
+      if (abandoned !== undefined && mode & ACCESS_POINT) justLeft = station.config.ssid;
       onLeft(details);
     },
   });
