@@ -61,6 +61,30 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
     await board.value('require("Storage").erase("sick")');
   });
 
+  test.each([
+    [false, "closed"],
+    [true, "open"],
+  ])("with `console` %s has its Telnet port %s", async (console, expected) => {
+    const { here, upload } = await createWorkshop();
+    // The board calls itself, since this computer may have no way in. A `connect` that is refused throws.
+    const source = `var wifi = require("Wifi");
+      wifi.on("connected", function () {
+        setTimeout(function () {
+          try {
+            var socket = require("net").connect({ host: wifi.getIP().ip, port: 23 });
+            socket.end();
+            setTimeout(print, 5000, "Telnet is open");
+          } catch (error) {
+            print("Telnet is closed");
+          }
+        }, 1000);
+      });
+      require("TFTPAgent").start({ console: ${console} });`;
+    fs.writeFileSync(here.at("app.js"), source);
+    const board = await upload(["app.pkg"], "--app", "app.js");
+    expect(await board.see(/Telnet is \w+\s/)).toContain(`Telnet is ${expected}`);
+  });
+
   test("confirms 2,000 blocks, polls 50 times in peace, and replaces them; and 900 without stopping them", async () => {
     const { here, server, must, publish, upload } = await createWorkshop();
     fs.writeFileSync(here.at("content.key"), await must("keygen"));
