@@ -190,7 +190,7 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
   test.skipIf(process.getuid?.() !== 0)(
     "with SNTP, an open access point and its own watchdog is left alone through an outage, and asked before a restart",
     async () => {
-      const { here, relay, publish, upload } = await createWorkshop();
+      const { here, relay, publish, upload } = await createWorkshop(/warning: .*setSNTP steps the clock/);
       await startTimeServer();
       const source = `var Wifi = require("Wifi"), isIdle = false;
         Wifi.startAP("Lamp", { authMode: "open" });

@@ -37,7 +37,8 @@ export const startPeers = async () => {
   return { host: BOARD_VIEW.address, echoPort: echo.address().port, httpPort: web.address().port };
 };
 
-export const createWorkshop = async () => {
+/** A command may print no warning but those that match `dueWarning`. */
+export const createWorkshop = async (dueWarning) => {
   const here = makeDirectory();
   const server = await startServer("tftpd-hpa");
   const relay = await startRelay(server);
@@ -46,7 +47,8 @@ export const createWorkshop = async () => {
   const must = async (...args) => {
     const env = { ...process.env, ESPRUINO_TFTP_PASSWORD: WIFI.password };
     const result = await cli(args, { cwd: here.path, env });
-    expect(result).toMatchObject({ code: 0, stderr: "" });
+    const complaints = result.stderr.split("\n").filter((line) => line && !dueWarning?.test(line));
+    expect([result.code, complaints]).toEqual([0, []]);
     return result.stdout;
   };
   await must("keygen", "--pair", "fleet");
