@@ -126,7 +126,7 @@ export interface WifiNetwork {
 }
 
 /** The functions of Wi-Fi through which two users would get in each other's way. */
-export type WifiCall = "connect" | "disconnect" | "scan" | "ping";
+export type WifiCall = "connect" | "disconnect" | "scan";
 
 /** The functions of Wi-Fi that describe the link. */
 export type WifiQuestion = "getStatus" | "getDetails" | "getIP";
@@ -136,12 +136,6 @@ export interface WifiEvent {
   ssid?: string;
   reason?: string;
   msg?: string;
-}
-
-/** How a row of pings has gone so far. */
-export interface Echo {
-  totalCount: number;
-  totalBytes: number;
 }
 
 /** Conversions that each platform does natively. The build picks an implementation for `#platform`. */

@@ -35,7 +35,6 @@ interface EspruinoModules {
     getHostByName(name: string, done: (address: string | null) => void): void;
     disconnect(done?: () => void): void;
     scan(done: (found: (Record<"ssid" | "authMode" | "mac" | "channel", string> & { rssi: number })[]) => void): void;
-    ping(address: string, onEcho?: (echo: import("../hal.js").Echo) => void): void;
     startAP(ssid: string, options: { authMode?: string; password?: string }): void;
     stopAP(done?: () => void): void;
     getAPDetails(): { authMode: string; ssid: string; password?: string };

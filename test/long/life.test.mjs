@@ -41,6 +41,15 @@ const startTimeServer = async () => {
   });
 };
 
+/** This computer is an emulated board's gateway. Like a router it answers DNS, here always with a refusal. */
+const startResolver = async () => {
+  const socket = await bindUdp(LISTEN, 53);
+  onTestFinished(() => socket.close());
+  socket.on("message", (query, { port, address }) =>
+    socket.send([query.subarray(0, 2), Buffer.from([0x81, 0x05]), query.subarray(4)], port, address),
+  );
+};
+
 describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
   test("is closed, takes a bundled project after an outage, and a fix after that has begun to hang", async () => {
     const { here, relay, publish, upload } = await createWorkshop();
@@ -192,6 +201,7 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
     async () => {
       const { here, relay, publish, upload } = await createWorkshop(/warning: .*setSNTP steps the clock/);
       await startTimeServer();
+      await startResolver();
       const source = `var Wifi = require("Wifi"), isIdle = false;
         Wifi.startAP("Lamp", { authMode: "open" });
         Wifi.on("connected", function () { Wifi.setSNTP("${BOARD_VIEW.address}", "0"); });
@@ -207,10 +217,10 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
         "[new Date().getFullYear() > 2020, Wifi.getStatus().mode, Wifi.getAPDetails().ssid, Wifi.getStatus().station]";
       expect(await board.value(facts)).toEqual([true, "APSTA", "Lamp", "connected"]);
 
-      // Long enough for the agent to doubt the link.
+      // Long enough for the agent to doubt the link, which it then keeps only if the gateway answers.
       board.send('Wifi.on("disconnected", function () { print("link" + " lost"); });');
       relay.cut(Infinity);
-      board.send('setTimeout(print, 900000, "time" + " is up");');
+      board.send('setTimeout(print, 2700000, "time" + " is up");');
       expect(await board.see(/timed out[^]*time is up/)).not.toMatch(/rst:0x|link lost/);
       expect(await board.value(facts)).toEqual([true, "APSTA", "Lamp", "connected"]);
 

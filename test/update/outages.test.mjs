@@ -1,6 +1,8 @@
 // The network's faults are not the application's: on mains, on a battery, and behind a wall switch.
 import { describe, expect, test } from "vitest";
-import { createField, DAY, HOUR, MINUTE, sleeping, START } from "../support/field.mjs";
+import { SERVER_ADDRESS } from "../../src/host/simulation/files.ts";
+import { GATEWAY_ADDRESS } from "../../src/host/simulation/gateway.ts";
+import { createField, DAY, HOUR, MINUTE, sleeping, START, startWith } from "../support/field.mjs";
 
 const LAMP = `${START} print("light");`;
 
@@ -79,22 +81,82 @@ test("a link that dies in the course of a long outage of the server is joined an
   expect(field.drops()).toBe(1);
 });
 
-test("behind a gateway that answers no ping, a day without the server costs the link four times", async () => {
-  const field = createField();
-  await field.install(1);
-  field.chip.answersPing = () => false;
-  field.setServer(false);
-  await field.run(DAY);
-  expect(field.drops()).toBe(4);
+describe("while the server is away, a gateway", () => {
+  /** `isLost` sees each datagram that is not to or from the server. */
+  const withoutServer = async (isLost = () => false) => {
+    const field = createField();
+    await field.install(1, startWith("{ pollSeconds: 20 }"));
+    field.network.intercept = (datagram) =>
+      [datagram.from.address, datagram.to.address].includes(SERVER_ADDRESS) || isLost(datagram);
+    return field;
+  };
+  const isAnswer = ({ from }) => from.address === GATEWAY_ADDRESS;
+
+  test("is asked for the address of localhost, and never pinged, which can crash the firmware", async () => {
+    const sent = new Set();
+    const field = await withoutServer((datagram) => {
+      if (!isAnswer(datagram)) sent.add(`${datagram.to.address}:${datagram.to.port} ${datagram.bytes.slice(2)}`);
+    });
+    field.chip.answersPing = () => sent.add("a ping");
+    await field.run(DAY);
+    // RFC 1035, 4.1: recursion desired, one question and no records; the name; type A and class IN.
+    const query = Buffer.from(
+      "0100 0001 0000 0000 0000  09 6c6f63616c686f7374 00  0001 0001".replaceAll(" ", ""),
+      "hex",
+    );
+    expect([...sent]).toEqual([`${GATEWAY_ADDRESS}:53 ${query.toString("latin1")}`]);
+  });
+
+  test("that never answers costs the link nothing for 20 minutes, and four joins in a day", async () => {
+    const field = await withoutServer(isAnswer);
+    await field.run(20 * MINUTE);
+    expect(field.drops()).toBe(0);
+    await field.run(DAY);
+    expect(field.drops()).toBe(4);
+  });
+
+  test("that stops answering costs the link once more, and not at each poll", async () => {
+    let isSilent = false;
+    const field = await withoutServer((datagram) => isSilent && isAnswer(datagram));
+    await field.run(5 * HOUR);
+    isSilent = true;
+    await field.run(10 * HOUR);
+    expect(field.drops()).toBe(1);
+  });
+
+  test("keeps the link at 10% loss", async () => {
+    const field = await withoutServer();
+    field.conditions.loss = 0.1;
+    await field.run(3 * DAY);
+    expect(field.drops()).toBe(0);
+  });
+
+  test.each([
+    ["from another address", "192.0.2.66", (query) => query],
+    ["to another question", GATEWAY_ADDRESS, (query) => "??" + query.slice(2)],
+  ])("has not answered if an answer comes %s", async (_how, address, answerTo) => {
+    let stranger;
+    const field = await withoutServer(({ from, to, bytes }) => {
+      if (to.address !== GATEWAY_ADDRESS) return false;
+      stranger.send(answerTo(bytes), from.port, from.address);
+      return true;
+    });
+    stranger = field.network.bind({ address, port: 0 }, () => {});
+    await field.run(DAY);
+    expect(field.drops()).toBe(4);
+  });
 });
 
-test("a link that has died while the radio believes itself joined is joined anew within an hour", async () => {
-  const field = createField();
-  await field.install(1);
-  field.network.intercept = () => field.drops() === 0;
-  await field.install(2);
-  expect(field.drops()).toBe(1);
-});
+test.each([1, 2, 3, 4, 5, 6, 7, 8])(
+  "a link that has died while the radio believes itself joined is joined anew within an hour (seed %i)",
+  async (seed) => {
+    const field = createField({ seed });
+    await field.install(1);
+    field.network.intercept = () => field.drops() === 0;
+    await field.install(2);
+    expect(field.drops()).toBe(1);
+  },
+);
 
 test.each([
   ["open", {}, ["access point"]],

@@ -16,6 +16,7 @@ import { boardKeyOf, parseContentKey, parseKey, sha256 } from "../release/keys.j
 import { ESP32_SLOT_SIZE, firstBootFile } from "../upload/upload.js";
 import { type Chip, createChip } from "./chip.js";
 import { CLIENT_ADDRESS, demandConditions, memoryHandler, SERVER_ADDRESS, serveOn } from "./files.js";
+import { serveAsGateway } from "./gateway.js";
 import { ESP32 } from "./models.js";
 import type { PinWrite } from "./pins.js";
 import { rehearse, type Verdict } from "./rehearsal.js";
@@ -125,6 +126,7 @@ export const assembleBoard = (
 
   clock.pause();
   serveOn(network, { handler: memoryHandler(files) });
+  serveAsGateway(network);
   network.intercept = ({ from, to }) => !isServerUp && [from.address, to.address].includes(SERVER_ADDRESS);
   const chip = createChip({
     model: ESP32,

@@ -4,10 +4,11 @@ import type { Hal, WifiNetwork } from "../../../hal/hal.js";
 import type { Emitters } from "./emitter.js";
 import type { EventLoop } from "./events.js";
 import { CLIENT_ADDRESS } from "./files.js";
+import { GATEWAY_ADDRESS } from "./gateway.js";
 import { createPinger } from "./ping.js";
 import { createStation, type Credentials, type Reason, ROUTER } from "./station.js";
 
-const LEASE = { ip: CLIENT_ADDRESS, netmask: "255.255.255.0", gw: "192.0.2.1" };
+const LEASE = { ip: CLIENT_ADDRESS, netmask: "255.255.255.0", gw: GATEWAY_ADDRESS };
 const NO_LEASE = { ip: "0.0.0.0", netmask: "0.0.0.0", gw: "0.0.0.0" };
 /** What an ESP32's `getHostByName` gives: a pointer, printed as an address. */
 const WRONG_ADDRESS = "108.250.253.63";

@@ -1,6 +1,6 @@
 // The first steps of a check, which find a server: it joins networks and looks by routes until one shows a package.
 // Between checks, the same steps keep the board joined.
-import { closeDefaultAccessPoint, joinedNetwork } from "#system";
+import { closeDefaultAccessPoint, gatewayAddress, joinedNetwork } from "#system";
 import type { Binary } from "../../../hal/hal.js";
 import { TFTPC_RETRIES_EXHAUSTED } from "../../constants.js";
 import { type Failure, failure } from "../../errors.js";
@@ -9,13 +9,12 @@ import { demandBlocks } from "../fetch/steps.js";
 import { agent, beginCheck, type Check, isLost, waitForCheck } from "./check.js";
 import { report } from "./check-end.js";
 import { onFound } from "./check-judge.js";
-import { closeExchange, repeatExchange, startExchange } from "./exchange.js";
+import { closeExchange, repeatExchange, startExchange, startProbe } from "./exchange.js";
 import { excuseBoot, isGuarding } from "./guard.js";
 import { createLook, isSilence, type Look, takeAnswer } from "./look.js";
 import { clearQueue, hasQueued, joinNext, queueIfDown, queueInDoubt } from "./network.js";
 import { enter, JOINING, LOOKING, type Outcome, PROBING, stay, WAITING } from "./phases.js";
-import { endJoin, insistOnRadio, isBusy, isLinkAlive, isRadioOff, PING_TIME, probeLink } from "./radio.js";
-import { resumeCalls, returnRadio } from "./radio.js";
+import { endJoin, insistOnRadio, isBusy, isLinkAlive, isRadioOff, noteGatewayAnswer, returnRadio } from "./radio.js";
 import { isSameServer } from "./route.js";
 import { checkSoon, hasFailed, secondsOverdue, secondsToCheck } from "./schedule.js";
 import { BEAT_SECONDS } from "./watchdog.js";
@@ -74,13 +73,13 @@ export const onJoining = (check?: Check, outcome?: Outcome): unknown => {
   waitForCheck();
 };
 
-/** This network has led nowhere. When none is left, a link in doubt gets a ping, and then one round of the networks. */
+/** This network has led nowhere. When none is left, a link in doubt is probed, and then the networks get one round. */
 const tryNextNetwork = (check: Check): void => {
   if (!check.isSearching && !hasQueued() && isLost(check)) {
-    if (check.doubt && !check.isProbed && joinedNetwork() && !isLinkAlive()) {
+    const gateway = check.doubt && !check.isProbed && joinedNetwork() && !isLinkAlive() && gatewayAddress();
+    if (gateway) {
       check.isProbed = true;
-      enter(PROBING, PING_TIME);
-      return probeLink();
+      return startProbe(gateway, enter(PROBING, 1));
     }
     check.isSearching = true;
     queueInDoubt(agent.plan, check.doubt);
@@ -89,8 +88,10 @@ const tryNextNetwork = (check: Check): void => {
   else report(check);
 };
 
-export const onProbing = (check: Check): void => {
-  resumeCalls();
+export const onProbing = (check: Check, outcome?: Outcome): void => {
+  if (!outcome) return stay(repeatExchange());
+  closeExchange();
+  if (!outcome.error) noteGatewayAnswer();
   tryNextNetwork(check);
 };
 

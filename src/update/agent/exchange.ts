@@ -1,5 +1,5 @@
-// A transfer of one block, without options and without the client, which would take three times the memory: a look at
-// the start of a package, or a report. Whoever starts one also calls `repeatExchange`, and `closeExchange` at its end.
+// A question and its answer, without the client, which would take three times the memory: a look at the start of a package,
+// a report, or a probe of the gateway. Whoever starts one also calls `repeatExchange`, and `closeExchange` at its end.
 import { encodeUtf8, quote } from "#platform";
 import { open, resolve } from "#system";
 import type { Binary, Sender, Socket } from "../../../hal/hal.js";
@@ -21,12 +21,18 @@ import {
 import { LONG_HEADER_SIZE } from "../package/header.js";
 import type { Settings } from "./settings.js";
 
-/** The waits grow by a second each, so a look gives up after 28 seconds. A report is not worth as many. */
+/** The waits grow by a second each, so a look or a probe gives up after 28 seconds. A report is not worth as many. */
 const MAX_SENDS = 7;
 const MAX_REPORT_SENDS = 4;
 
+const DNS_PORT = 53;
+/** Any two bytes, with which the answer starts too. */
+const DNS_QUERY_ID = "TF";
+/** After the id: a header that counts one question, and that question. No resolver has to ask another for this name. */
+const DNS_QUERY = "\x01\0\0\x01\0\0\0\0\0\0" + "\x09localhost\0\0\x01\0\x01";
+
 interface Exchange {
-  server: Settings;
+  server: Pick<Settings, "host" | "port">;
   file: string;
   /** A report's text. */
   body?: Binary;
@@ -70,9 +76,9 @@ const onDatagram = (exchange: Exchange, reply: Binary, from: Sender): void => {
   if (isError) {
     const code = word(reply, NUMBER_AT);
     fail(exchange, `remote error ${code} ${quote(upToNul(reply.substr(TFTP_HEADER_SIZE)))}`, TFTPC_REMOTE_ERROR, code);
-  } else if (!exchange.body) {
+  } else if (exchange.awaited === header(DATA, 1)) {
     exchange.done(undefined, reply.substr(TFTP_HEADER_SIZE, LONG_HEADER_SIZE));
-    // The code with which clients end a probe, which servers do not log as a fault.
+    // The code with which clients break off after a file's size, which servers do not log as a fault.
     send(exchange, header(ERROR, OPTION_REFUSED) + "read enough\0");
     // At once, so that no repeat of the block is in memory while this one is judged.
     closeExchange();
@@ -82,6 +88,7 @@ const onDatagram = (exchange: Exchange, reply: Binary, from: Sender): void => {
     exchange.sends = 1;
     send(exchange, exchange.packet);
   } else {
+    // A report's last ACK, or the gateway's answer.
     exchange.done();
   }
 };
@@ -120,6 +127,16 @@ export const startExchange = (
   const awaited = body ? header(ACK, 0) : header(DATA, 1);
   current = { server, file, body, done, packet, awaited, sends: 1, port: server.port || DEFAULT_PORT };
   resolve(server.host, onResolved.bind(undefined, current));
+};
+
+/**
+ * Asks the gateway for the address of localhost. Any answer will do, even a refusal: it shows that the link is alive.
+ * It is no ping, since `Wifi.ping` runs in a task of its own, and that can crash an ESP32.
+ */
+export const startProbe = (gateway: string, done: Exchange["done"]): void => {
+  const packet = DNS_QUERY_ID + DNS_QUERY;
+  current = { server: { host: gateway }, file: "", done, packet, awaited: DNS_QUERY_ID, sends: 1, port: DNS_PORT };
+  onResolved(current, gateway);
 };
 
 /** Sends again or gives up. Returns how many seconds to wait for the outcome. */

@@ -5,7 +5,7 @@
 //   JOINING      a network            looks, or joins the next                         joins the next
 //   LOOKING      a file's first block looks at the next file, route or network;        asks again
 //                                     judges what it has found, or reports
-//   PROBING      the gateway's echoes                                                  joins another network, or reports
+//   PROBING      the gateway's answer joins another network, or reports                asks again
 //   JUDGING      a trial's healthy()  confirms or installs, and reports                reports
 //   INSTALLING   the fetch            reports                                          waits on, while that lives
 //   REPORTING    the server's ACK     ends the check                                   sends again

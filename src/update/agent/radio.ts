@@ -8,9 +8,9 @@
 //
 // A check that must not be put off again insists on the radio. The application's calls then wait until it is over.
 //
-// All this is needed because the firmware has room for one user. It keeps one callback for `connect` and one for `ping`,
-// never answers a `connect` on a board that has joined, ends a scan at a join, and never ends one that began in a join.
-import { announceLink, callSoon, callWifi, gatewayAddress, hasStation, hasWifi, hearWifiFirst } from "#system";
+// All this is needed because the firmware has room for one user. It keeps one callback for `connect`, never answers a
+// `connect` on a board that has joined, ends a scan at a join, and never ends one that began in a join.
+import { announceLink, callSoon, callWifi, hasStation, hasWifi, hearWifiFirst } from "#system";
 import {
   isHearingWifi,
   joinedNetwork,
@@ -20,24 +20,21 @@ import {
   removeLink,
   takeWifiCall,
 } from "#system";
-import type { Echo, WifiCall, WifiEvent, WifiNetwork, WifiQuestion } from "../../../hal/hal.js";
+import type { WifiCall, WifiEvent, WifiNetwork, WifiQuestion } from "../../../hal/hal.js";
 import { uptime } from "../beat.js";
 import { networkId } from "./settings.js";
-import { presentPhase, PROBING, stay, WAITING } from "./phases.js";
+import { presentPhase, stay, WAITING } from "./phases.js";
 
 // In seconds.
 /** How long a join or a scan of the application's has the radio, if the firmware never says that it is over. */
 const CALL_PATIENCE = 20;
-/** How long the firmware takes for its five pings, at most. */
-export const PING_TIME = 9;
-/** How long an address or an echo shows that the link is alive. */
+/** How long a new address, or an answer from the gateway, shows that the link is alive. */
 const SIGN_OF_LIFE = 120;
 /** How long the agent stays on another network before it tries the chosen one again. */
 const RETURN_PAUSE = 300;
 
 /** A network that is there may still turn a first try away. */
 const MAX_TRIES = 3;
-const LAST_BUT_ONE_PING = 4;
 
 /** The network that the application has asked for last. */
 interface Choice extends WifiNetwork {
@@ -71,14 +68,14 @@ let knownLoss: string | undefined;
 /** The uptimes until which calls of the application's are under way. The first is unset until anyone has asked. */
 let connectsUntil: number | undefined;
 let scansUntil = 0;
-let pingsUntil = 0;
 /** The application has taken away a link or a join that the agent may have been using. */
 let wasTaken = false;
 let isInsisting = false;
 /** The application's latest call of each kind, in order, while those have to wait. */
 let waiting: Partial<Record<WifiCall, () => void>> | undefined;
 let aliveUntil = 0;
-let hasEchoed = false;
+/** On the present link. */
+let hasGatewayAnswered = false;
 
 const wakeAgent = (): void => {
   if (presentPhase() === WAITING) stay(0);
@@ -143,6 +140,7 @@ export const join = (network: WifiNetwork, done: Join["done"]): void => {
 
 const onLinkUp = (): void => {
   aliveUntil = uptime() + SIGN_OF_LIFE;
+  hasGatewayAnswered = false;
   if (isHidden) return;
   hearWifiFirst();
   // A join that nobody was seen to begin is Espruino's own, to the saved network.
@@ -192,12 +190,6 @@ const onEvent = (given: WifiEvent | undefined): void => {
   if (connectsUntil) wakeAgent();
   connectsUntil = 0;
   endJoin(cause);
-};
-
-const onEcho = (echo: Echo | undefined): void => {
-  if (!echo || !echo.totalBytes) return;
-  hasEchoed = true;
-  aliveUntil = uptime() + SIGN_OF_LIFE;
 };
 
 // The application's calls.
@@ -259,29 +251,19 @@ const scan = (callback: unknown): void => {
   scansUntil = uptime() + CALL_PATIENCE;
 };
 
-const ping = (address: unknown, callback: unknown): void => {
-  const onResult = (echo: Echo): void => {
-    onEcho(echo);
-    (callback as typeof onEcho)(echo);
-  };
-  callWifi("ping", [address, typeof callback === "function" ? onResult : callback]);
-  pingsUntil = uptime() + PING_TIME;
-};
-
 const onCall = (name: WifiCall, args: ArrayLike<unknown>): void => {
   const wanted =
     name === "connect" &&
     ({ ssid: args[0], password: args[1] && (args[1] as WifiNetwork).password, callback: args[2] } as Choice);
   if (wanted && heard && !joining && !waiting && networkId(wanted) === networkId(joinedNetwork())) {
     handOver(wanted);
-  } else if (isInsisting || (name === "ping" && presentPhase() === PROBING)) {
+  } else if (isInsisting) {
     waiting = waiting || {};
     delete waiting[name];
     waiting[name] = () => onCall(name, args);
   } else if (wanted) connect(wanted, args);
   else if (name === "disconnect") disconnect(args);
-  else if (name === "scan") scan(args[0]);
-  else ping(args[0], args[1]);
+  else scan(args[0]);
 };
 
 /** From now on the application's calls come here. It has to be ahead of the first of them. */
@@ -289,7 +271,6 @@ export const shareRadio = (): void => {
   if (!hasWifi() || !takeWifiCall("connect", onConnect)) return;
   takeWifiCall("disconnect", onDisconnect);
   takeWifiCall("scan", onScan);
-  takeWifiCall("ping", onPing);
   // A link can outlast `load()`. Nothing that runs now has asked for it.
   if (joinedNetwork()) heard = [];
   else hearWifiFirst(onEvent);
@@ -306,10 +287,6 @@ function onDisconnect(): void {
 
 function onScan(): void {
   onCall("scan", arguments);
-}
-
-function onPing(): void {
-  onCall("ping", arguments);
 }
 /* eslint-enable prefer-rest-params */
 
@@ -342,33 +319,20 @@ export const hasLostRadio = (): boolean => {
   return answer;
 };
 
-/** Makes the calls that have waited. Any that still have to wait do so again. */
-export const resumeCalls = (): void => {
-  if (waiting) callSoon(Object.values(waiting));
-  waiting = undefined;
-};
-
+/** Once it is no longer wanted, the calls that have waited are made. */
 export const insistOnRadio = (isWanted: boolean): void => {
   isInsisting = isWanted;
-  if (!isWanted) resumeCalls();
+  if (isWanted || !waiting) return;
+  callSoon(Object.values(waiting));
+  waiting = undefined;
 };
 
 export const isLinkAlive = (): boolean => uptime() < aliveUntil;
 
-/** Whether a ping has ever been answered in this boot. Some gateways answer none. */
-export const hasEverEchoed = (): boolean => hasEchoed;
+/** Some gateways answer no probe, and the silence of those says nothing about the link. */
+export const doesGatewayAnswer = (): boolean => hasGatewayAnswered;
 
-/** Pings the gateway, unless the application is pinging, which says as much. `isLinkAlive` knows within `PING_TIME`. */
-export const probeLink = (): void => {
-  const gateway = gatewayAddress();
-  if (!gateway || uptime() < pingsUntil) return;
-  callWifi("ping", [
-    gateway,
-    (echo: Echo | undefined) => {
-      onEcho(echo);
-      // The firmware would keep this function even across `load()`, and makes each result in another task, without a lock.
-      // So it is dropped as soon as may be: that is all that a call without one does while it pings.
-      if (echo && (echo.totalBytes || echo.totalCount === LAST_BUT_ONE_PING)) callWifi("ping", [gateway]);
-    },
-  ]);
+export const noteGatewayAnswer = (): void => {
+  hasGatewayAnswered = true;
+  aliveUntil = uptime() + SIGN_OF_LIFE;
 };

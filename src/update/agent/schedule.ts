@@ -11,7 +11,7 @@ const FIRST_POLL = 10;
 const FIRST_RETRY = 20;
 /** How long a check waits for an application that has the radio off, or busy. With the longest wait, it is under an hour. */
 const RADIO_PATIENCE = 1500;
-/** With a dead link joined anew after ten minutes of such waits, a release still arrives within an hour. */
+/** With a dead link joined anew after twenty minutes of such waits, a release still arrives within an hour. */
 const LONGEST_RETRY = 900;
 /** Nothing tells how long a board was off or asleep, so a boot counts as this long. */
 const TIME_OF_BOOT = 60;

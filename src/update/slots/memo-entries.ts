@@ -42,7 +42,7 @@ const findEnd = (): { next: number; last: Binary } => {
   return { next: next + ENTRY_SIZE > end ? 0 : next, last };
 };
 
-/** Brings `state.memo` up to date. Saved there, it goes with any record that is written later in this boot. */
+/** Brings `state.memo` up to date. Kept there, it goes with any record that is written later in this boot. */
 export const loadMemo = (): void => {
   const last = findEnd().last;
   const memo: number[] = [];

@@ -36,7 +36,7 @@ const belongsTo = (record: SettingsRecord | undefined, image: Image | undefined)
   record.version === (image ? image.version : 0) &&
   (!record.format || record.crc === (image ? image.crc : 0));
 
-export interface Saved extends Pick<SettingsRecord, "options" | "stamp"> {
+export interface SettingsAndOptions extends Pick<SettingsRecord, "options" | "stamp"> {
   /** Unset in format 2. */
   settings?: SavedSettings;
 }
@@ -57,7 +57,7 @@ export const slotOfSettings = (): number | undefined => {
   if (ownRank >= 0) return own;
 };
 
-export const loadSettings = (): Saved => {
+export const loadSettings = (): SettingsAndOptions => {
   const slot = slotOfSettings();
   const record = slot !== undefined && readSettingsRecord(slot);
   // No field may be there and undefined: Espruino throws when one is read straight from a call's result.
@@ -87,7 +87,7 @@ const put = (slot: number, record: SettingsRecord, settings: string): boolean =>
  * Saves them for the running application, and says whether there was room. A cut leaves a whole copy: the other slot gets
  * one before the application's own is replaced. A trial leaves that slot alone, since it holds the fallback's.
  */
-export const saveSettings = (saved: Saved): boolean => {
+export const saveSettings = (saved: SettingsAndOptions): boolean => {
   const image = runningImage(device);
   const own = slotOf(image);
   let settings = JSON.stringify(saved.settings);
