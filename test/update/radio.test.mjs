@@ -218,6 +218,17 @@ test("events that the firmware had no memory to describe cost a release nothing"
   expect(field.count("Uncaught")).toBe(0);
 });
 
+test("such an event still ends a join that has failed, and the application hears of no further loss", async () => {
+  const field = createPlace({ app: `${LISTENING} ${START}` });
+  await field.run(MINUTE);
+  field.setWifi(false);
+  await field.run(MINUTE);
+  field.output.length = 0;
+  field.evaluate("var emit = wifi.emit; wifi.emit = function (name) { emit.call(wifi, name); };");
+  await field.run(HOUR);
+  expect(new Set(field.output)).toEqual(new Set(["no update: cannot join Wi-Fi: NO_AP_FOUND"]));
+});
+
 test("nor does the application hear such an event when the agent leaves a link that it has borrowed", async () => {
   const field = createPlace({ app: `${LISTENING} ${connect(HOME, "wifi.disconnect();")} ${START}` });
   await field.run(MINUTE);

@@ -167,10 +167,17 @@ const onLinkDown = (cause: string): boolean => {
 /** An application that knows the link to be down hears of no further failure, if that is the agent's. */
 const isLossHidden = (): boolean => !!knownLoss && (isHidden || !!joining);
 
+/** Why the link is down, if that is what the event tells. For one that says nothing, the firmware's status has to do. */
+const causeIn = (event: WifiEvent): string | undefined => {
+  if (Object.keys(event).length) return event.msg || event.reason;
+  const station = callWifi("getStatus").station;
+  if (station !== "connected") return station;
+};
+
 const onEvent = (given: WifiEvent | undefined): void => {
   // The firmware makes it in another task, and has nothing to give if the interpreter is collecting garbage just then.
   const event = given || {};
-  const cause = event.msg || event.reason;
+  const cause = causeIn(event);
   const isBeforeAddress = !!event.ssid;
   // An event that says nothing, when one of leaving is due, is that one.
   const isLeave = cause ? /leave/i.test(cause) : isLeaveHidden && !isBeforeAddress;
