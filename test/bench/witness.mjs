@@ -20,6 +20,9 @@ export const createWitness = (chip, clock, hasOtherNetwork, count) => {
   let wasForRelease = false;
   /** Unset while the application leaves the choice of network to the agent. */
   let wanted;
+  /** When it said so, and whether memory then ran out, so that its call to Wi-Fi may never have been made. */
+  let wantedAt;
+  let isCallInDoubt = false;
 
   const faultOfBoard = () =>
     (isDuring("memory") && "a memory shortage") ||
@@ -38,22 +41,26 @@ export const createWitness = (chip, clock, hasOtherNetwork, count) => {
     wasForRelease = lines.some((line) => line.startsWith("restarting to install"));
     lines = [];
     wanted = undefined;
+    isCallInDoubt = false;
   };
 
   /** A link counts as dropped if the application could be using it. A silent server alone is no reason. */
   const onLeave = (ssid) => {
     if (wanted && wanted !== ssid) return count("links left that the application was not using");
     const isSearch = isDuring("server") && hasOtherNetwork;
-    count(
-      `dropped links: ${(isSearch && "to look for the server on another network") || faultOfBoard() || UNEXPLAINED}`,
-    );
+    const reason =
+      (isSearch && "to look for the server on another network") ||
+      (isCallInDoubt && "a memory shortage") ||
+      faultOfBoard();
+    count(`dropped links: ${reason || UNEXPLAINED}`);
   };
 
   chip.on("print", (line) => {
     const [word, version, health] = line.split(" ");
     if (word !== "no") lines.push(line);
     if (word === "app") application = { version: Number(version), isFaulty: health === "faulty" };
-    if (word === "wants") wanted = line.slice("wants ".length);
+    if (word === "wants") [wanted, wantedAt, isCallInDoubt] = [line.slice("wants ".length), clock.now(), false];
+    if (line.includes("LOW_MEMORY") && clock.now() === wantedAt) isCallInDoubt = true;
     if (word === "confirmed") confirmed = application.version;
     if (application.version <= confirmed) lastOfConfirmed = application;
   });
