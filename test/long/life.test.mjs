@@ -235,7 +235,7 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
   test.skipIf(!FIRMWARE)(
     "with a list takes two firmware updates, and then an encrypted application by its serial number",
     async () => {
-      const { here, server, must, publish, upload } = await createWorkshop();
+      const { here, server, relay, must, publish, upload } = await createWorkshop();
       fs.writeFileSync(here.at("content.key"), await must("keygen"));
       fs.writeFileSync(here.at("first.js"), 'require("TFTPAgent").start({ pollSeconds: 10 });');
       fs.writeFileSync(
@@ -250,6 +250,9 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
       expect(await board.value('require("TFTPUpdate").status().firmware')).toEqual({ version: 1, staged: null });
 
       const serial = await board.value("getSerial()");
+      // Both appear between two polls. One that had passed the firmware already would find only the application.
+      relay.cut(Infinity);
+      await board.see(/no update: "espruino.pkg" .*timed out/);
       await must("pack", "app.js", "--version", 1, "--key-file", "fleet.secret", "-o", "app.pkg", ...ENCRYPTING);
       await publish("espruino.pkg", FIRMWARE, 2, ...ENCRYPTING);
       fs.writeFileSync(
@@ -257,6 +260,7 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
         JSON.stringify({ format: 1, serial, status: { version: 0 } }),
       );
       await must("rollout", "app.pkg", server.folder, "--reports", "reports", "--boards", serial);
+      relay.cut(0);
       const output = await board.see(/confirmed version 1/);
       expect(output.match(/restarting for version \d|a secret, on firmware \d/g)).toEqual([
         "restarting for version 2",
