@@ -165,6 +165,21 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
     expect(lost).toBeLessThan(40);
   });
 
+  test("that has to join for every poll, which can leave its Wi-Fi stuck, takes a release within an hour", async () => {
+    const { here, publish, upload } = await createWorkshop();
+    fs.writeFileSync(
+      here.at("app.js"),
+      'require("TFTPAgent").start({ pollSeconds: 60 }); require("Wifi").connect("not within reach");',
+    );
+    const board = await upload(["app.pkg"], "--app", "app.js");
+    await board.see(/not found[^]*not found/i);
+    await publish("app.pkg", "app.js", 1);
+    board.send('setTimeout(print, 3600000, "time" + " is up");');
+    const output = await board.see(/confirmed version 1|time is up/);
+    console.log(`the board was restarted ${output.split("Wi-Fi is stuck").length - 1} times for its Wi-Fi`);
+    expect(output).not.toMatch(/time is up|safe mode/);
+  });
+
   test("that joins by its own callback, and serves pages from there, keeps a connection while the server is away", async () => {
     const { here, relay, publish, upload } = await createWorkshop();
     const { host, echoPort } = await startPeers();

@@ -44,6 +44,7 @@ export interface Chip extends EventEmitter {
   /** Faults of the radio: see `Surroundings`. */
   isDeafBesideAccessPoint?: boolean;
   isMute?: boolean;
+  getsStuck?: boolean;
   /** Also a reset. The chip does not start again by itself after a stop. */
   powerOn(): void;
   powerOff(): void;
@@ -128,6 +129,7 @@ export const createChip = ({ seed, serial = "1", files, ...given }: ChipOptions)
         answersPing: (address) => chip.answersPing?.(address) ?? true,
         isDeafBesideAccessPoint: () => !!chip.isDeafBesideAccessPoint,
         isMute: () => !!chip.isMute,
+        getsStuck: () => !!chip.getsStuck,
         onSntp: () => runtime!.stepClock(TRUE_TIME - clockOffset.ms, true),
         onLeave: (ssid) => chip.emit("leave", ssid),
       });

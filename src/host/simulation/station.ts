@@ -23,6 +23,8 @@ export interface Air {
   /** Why that network would turn the board away, if it would. */
   faultOf(network: Credentials): Reason | undefined;
   networks(): WifiNetwork[];
+  /** Whether the second join of a boot is the last that the firmware takes note of. */
+  getsStuck(): boolean;
   onJoined(): void;
   /** `abandoned` is the name of the network, if the board has left it on purpose. */
   onLeft(details: object, abandoned?: string): void;
@@ -32,6 +34,8 @@ export interface Station {
   /** What `connect` was given last. On a board that had joined already, that is not the network which it is on. */
   config: Credentials;
   joined?: Credentials;
+  /** The link has gone, and a firmware that is stuck still believes itself joined. */
+  isCutOff?: boolean;
   /** Why it is not joined, in the firmware's words. */
   status: string;
   connect(ssid: string, password: string): void;
@@ -43,9 +47,11 @@ export interface Station {
 
 export const createStation = (clock: Clock, air: Air): Station => {
   let joinTimer: unknown;
+  let joins = 0;
   let scanning: { timer: unknown; done(found: WifiNetwork[]): void } | undefined;
 
   const leave = (msg: Reason): void => {
+    if (joins > 1 && air.getsStuck()) return void (station.isCutOff = true);
     const mac = msg === "NO_AP_FOUND" ? "00:00:00:00:00:00" : ROUTER.mac;
     const abandoned = msg === "ASSOC_LEAVE" ? station.joined!.ssid : undefined;
     Object.assign(station, { joined: undefined, status: msg });
@@ -71,6 +77,7 @@ export const createStation = (clock: Clock, air: Air): Station => {
     joinTimer = undefined;
     if (fault) return leave(fault);
     station.joined = station.config;
+    joins++;
     air.onJoined();
   };
 

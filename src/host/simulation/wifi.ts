@@ -33,6 +33,8 @@ export interface Surroundings {
   isDeafBesideAccessPoint(): boolean;
   /** Whether a join ends without any event. */
   isMute(): boolean;
+  /** Whether the firmware's Wi-Fi is stuck from the second join of a boot on. */
+  getsStuck(): boolean;
   /** A time server has answered. */
   onSntp(): void;
   /** The board has left a network of its own accord. */
@@ -90,6 +92,7 @@ export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wi
 
   const station = createStation(hal, {
     faultOf,
+    getsStuck: around.getsStuck,
     networks: () => (around.isWifiUp() ? (around.networks() ?? [{ ssid: station.config.ssid || "simulated" }]) : []),
     onJoined: () => onJoined(),
     onLeft(details, abandoned) {
@@ -98,7 +101,8 @@ export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wi
       onLeft(details);
     },
   });
-  const sendPings = createPinger(hal, (address) => !!station.joined && around.answersPing(address));
+  const network = (): string | undefined => (station.isCutOff ? undefined : station.joined?.ssid);
+  const sendPings = createPinger(hal, (address) => network() !== undefined && around.answersPing(address));
 
   const attach: Wifi["attach"] = ({ loop, emitters, error, Storage }) => {
     /** The firmware keeps one of each. */
@@ -285,7 +289,7 @@ export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wi
 
   return {
     attach,
-    network: () => station.joined?.ssid,
+    network,
     hasOpenAccessPoint: () => !!(mode & ACCESS_POINT) && !accessPoint.password,
     checkLink: station.checkLink,
   };

@@ -61,6 +61,8 @@ const joinQueued = (): void => {
 export const onJoining = (check?: Check, outcome?: Outcome): unknown => {
   const cause = outcome ? outcome.error : !joinedNetwork() && "no answer";
   endJoin();
+  // Each join begins by leaving. A firmware that then has a link, and has not told of it, is still showing the old one.
+  if (check && !outcome && !cause) check.isWifiStuck = true;
   if (cause) {
     if (check) check.error = check.error || failure("cannot join Wi-Fi: " + cause, TFTPC_RETRIES_EXHAUSTED);
     excuseBoot();

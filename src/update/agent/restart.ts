@@ -1,4 +1,4 @@
-// Restarts the board for a release, once the application has no objection.
+// Restarts the board for a release, or to free its Wi-Fi, once the application has no objection.
 import { log, reload, restart } from "#system";
 import { beatBy, uptime } from "../beat.js";
 import { device } from "../slots/core.js";
@@ -11,6 +11,8 @@ const DELAY = 0.1;
 const ASK_AGAIN = 10;
 const ANSWER_PATIENCE = 900;
 const LONGEST_DELAY = 86400;
+
+export const WIFI_IS_STUCK = "restarting, since Wi-Fi is stuck";
 
 interface PendingRestart {
   message: string;
@@ -26,7 +28,7 @@ let pending: PendingRestart | undefined;
 const isStaged = (): boolean => !device.onTrial && !!(device.state.staged || device.state.restart);
 
 /** A later request keeps the deadline of the first. */
-const requestRestart = (message: string): void => {
+export const requestRestart = (message: string): void => {
   pending = Object.assign(pending || { nextTime: 0, lastTime: uptime() + LONGEST_DELAY }, { message });
 };
 
@@ -55,13 +57,14 @@ const onAnswer = (error: unknown, answer?: unknown): void => {
 /** At each beat. */
 export const pursueRestart = (mayRestart: unknown): void => {
   if (!pending) return;
-  if (!isStaged() && !wantsInstallBoot() && !isAlone()) return (pending = undefined);
+  const needsReset = isStaged() || isAlone() || pending.message === WIFI_IS_STUCK;
+  if (!needsReset && !wantsInstallBoot()) return (pending = undefined);
   if (uptime() < pending.nextTime) return beatBy(pending.nextTime);
   if (!pending.isGranted) {
     goOnIn(ANSWER_PATIENCE);
     if (typeof mayRestart !== "function" || uptime() >= pending.lastTime) onAnswer(undefined, true);
     else ask(mayRestart as () => unknown, onAnswer);
-  } else if (isStaged() || isAlone() || pending.hasReloaded) {
+  } else if (needsReset || pending.hasReloaded) {
     restart();
   } else {
     // Only the interpreter starts anew, so the install has the network just as the application had set it up.
