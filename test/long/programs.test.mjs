@@ -8,7 +8,7 @@ import { KEY, packageOf } from "../support/packages.mjs";
 import { BOARD_VIEW, createPortBoard, OTHER_WIFI, WIFI } from "../support/port.mjs";
 import { createPlace, FINISHED, hearOut, ORDERS, PROGRAMS, saidIn, sourceOf } from "../support/programs.mjs";
 
-/** From its second join on, the firmware holds back all Wi-Fi events until something reads the flash. */
+/** From its second join on, the firmware's Wi-Fi gets stuck. A read of the flash frees it, if the second core is slow to answer. */
 const NUDGE = 'setInterval(function () { require("Flash").read(4, 0x8000); }, 500);';
 
 const server = useServer();
