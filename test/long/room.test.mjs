@@ -17,17 +17,21 @@ const server = useServer("tftpd-hpa");
 /** The blocks that a check has taken by the time that it asks whether there is room. */
 const TAKEN_BY_CHECK = 78;
 
+/** What a look needs differs by about a dozen blocks from one to the next. */
+const LATER_LOOKS = 8;
+
 /** No error, no shortage, and a refusal on the way there. */
 const ENOUGH = [null, expect.not.stringMatching(/(^|,)MEMORY/), true];
 
-/** Fills the memory until `start` is refused, and then frees just what the refusal asks for. */
-const withLeast = (blocks, start) => `
-  var kept = [], numbers = [];
+/** Fills the memory until `start` is refused, frees just what the refusal asks for, and has the work done that many `times`. */
+const withLeast = (blocks, start, times = 1) => `
+  var kept = [], numbers = [], left = ${times};
   function attempt() {
     ${start}.then(onEnd, onEnd);
   }
   function onEnd(ending) {
     var error = ending.message || ending.error;
+    if (!error && --left) return setTimeout(attempt, 500);
     if (!/too little memory/.test(error)) return done([error || null, "" + E.getErrorFlags(), refusals > 0]);
     refusals++;
     for (var missing = +error.match(/\\d+/)[0]; missing > 0; missing -= numbers.pop() ? 2 : kept.pop() && 12);
@@ -83,7 +87,7 @@ describe.skipIf(!HAS_CABLE)("with the least memory that it accepts, a board", { 
       await expectEnough(board, ROOM_FOR_FIRST_LOOK + TAKEN_BY_CHECK, "agent.check()", starting);
     }
     const { value, output } = await board.run(
-      `${starting} agent.check().then(function () { ${withLeast(ROOM_FOR_LOOK + TAKEN_BY_CHECK, "agent.check()")} });`,
+      `${starting} agent.check().then(function () { ${withLeast(ROOM_FOR_LOOK + TAKEN_BY_CHECK, "agent.check()", LATER_LOOKS)} });`,
     );
     expect(value, output).toEqual(ENOUGH);
     expect((await board.run('done(require("TFTPUpdate").status().version)')).value).toBe(1);
