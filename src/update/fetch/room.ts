@@ -3,8 +3,8 @@
 
 // What a look needs varies by about a dozen blocks. Looks have run out with 267 free, and first looks with 308.
 /** A boot's first look loads Espruino's modules, which then stay, and notes the way to the server. */
-export const ROOM_FOR_FIRST_LOOK = 320;
-export const ROOM_FOR_LOOK = 280;
+export const ROOM_FOR_FIRST_LOOK = 310;
+export const ROOM_FOR_LOOK = 270;
 export const ROOM_FOR_FETCH = 1050;
 /** With a key pair, the verifier is in memory while the signature arrives. */
 export const ROOM_FOR_SIGNED_FETCH = 1200;
