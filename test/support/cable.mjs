@@ -13,7 +13,8 @@ import { startServer } from "./servers.mjs";
 import { PORT, TOOLS } from "./tools.mjs";
 
 export const PATIENCE = 3_600_000;
-const TROUBLE = /Uncaught|MEMORY|Guru/;
+/** MEMORY_BUSY is no shortage: the firmware has made a Wi-Fi event during a garbage collection, and the agent has to carry on. */
+const TROUBLE = /Uncaught|MEMORY[^_]|Guru/;
 export const HAS_CABLE = Boolean(PORT && WIFI.ssid && TOOLS["tftpd-hpa"]);
 
 /** Code that keeps about this many variable blocks in small pieces, as an application's objects do. */
