@@ -152,7 +152,7 @@ const onLinkUp = (): void => {
 /** Says whether the agent tries again. */
 const onLinkDown = (cause: string): boolean => {
   if (joining && joining.tries < MAX_TRIES && !/no_ap/i.test(cause)) {
-    // Beside its own access point, an ESP32 has been seen to fail like this on a network that it has just left.
+    // Beside its own access point, the emulated ESP32 fails like this on a network that it has just left. A real one may not.
     if (isInsisting && /auth_exp/i.test(cause))
       joining.resumeAccessPoint = joining.resumeAccessPoint || pauseAccessPoint();
     tryJoin();
