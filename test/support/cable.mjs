@@ -17,9 +17,15 @@ export const PATIENCE = 3_600_000;
 const TROUBLE = /Uncaught|MEMORY[^_]|Guru/;
 export const HAS_CABLE = Boolean(PORT && WIFI.ssid && TOOLS["tftpd-hpa"]);
 
-/** Code that keeps about this many variable blocks in small pieces, as an application's objects do. */
+/** What the documented limits assume. The firmware sizes its pool from the heap at boot, and some boots get 350 fewer. */
+const STOCK_BLOCKS = 3080;
+
+/**
+ * Code that keeps about this many variable blocks in small pieces, as an application's objects do. In a boot with a smaller
+ * pool it keeps fewer, and so leaves the agent the same room.
+ */
 export const keeping = (blocks) =>
-  `var kept = [], upTo = process.memory().usage + ${blocks};
+  `var kept = [], upTo = process.memory().usage + ${blocks} - Math.max(${STOCK_BLOCKS} - process.memory().total, 0);
   while (process.memory().usage < upTo) kept.push({ a: "some text", b: [1.5, 2.5], c: "more text" });`;
 
 /** What a program talks to: a TCP server that echoes, and a web server. */
