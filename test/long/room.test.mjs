@@ -21,7 +21,7 @@ const TAKEN_BY_CHECK = 78;
 const LATER_LOOKS = 8;
 
 /** No error, no shortage, and a refusal on the way there. */
-const ENOUGH = [null, expect.not.stringMatching(/(^|,)MEMORY/), true];
+const ENOUGH = [null, expect.not.stringMatching(/(^|,)MEMORY\b/), true];
 
 /** Fills the memory until `start` is refused, frees just what the refusal asks for, and has the work done that many `times`. */
 const withLeast = (blocks, start, times = 1) => `

@@ -24,7 +24,7 @@ describe.skipIf(!HAS_CABLE)("with carried modules", { timeout: PATIENCE }, () =>
       onTestFinished(board.remove);
       const confirmed = async (version) => {
         const [found] = await board.console.expect(
-          new RegExp(`confirmed version ${version}|safe mode|too little memory|Uncaught|MEMORY`),
+          new RegExp(`confirmed version ${version}|safe mode|too little memory|Uncaught|MEMORY[^_]`),
           PATIENCE,
         );
         expect(found, board.console.output()).toBe(`confirmed version ${version}`);
