@@ -138,6 +138,20 @@ describe.skipIf(!HAS_CABLE)("a board", { timeout: PATIENCE }, () => {
     expect(await board.see(/confirmed version 3/)).not.toMatch(/to install|safe mode|no update/);
   });
 
+  test("that sleeps before any download can end takes the release in a boot of its own", async () => {
+    const { here, publish, upload } = await createWorkshop();
+    // A key pair's signature alone takes longer than this wake.
+    const source = `require("Wifi").on("connected", function () { setTimeout(ESP32.deepSleep, 4000, 1e6); });
+      require("TFTPAgent").start().check();`;
+    fs.writeFileSync(here.at("sleeper.js"), source);
+    fs.writeFileSync(here.at("app.js"), `require("TFTPAgent").start(); // ${"x".repeat(50_000)}`);
+    await publish("app.pkg", "app.js", 1);
+    const board = await upload(["app.pkg"], "--app", "sleeper.js");
+    const output = await board.see(/confirmed version 1/);
+    expect(output).toMatch(/DEEPSLEEP[^]*restarting to install version 1[^]*restarting for version 1/);
+    expect(output).not.toMatch(/safe mode/);
+  });
+
   test("loses one block, and not the firmware's twelve, at each try to join a network that is away", async () => {
     const { here, upload } = await createWorkshop();
     const source = `require("Wifi").on("disconnected", function () { print("heard"); });
