@@ -75,4 +75,20 @@ describe("a board whose Wi-Fi is stuck", () => {
     await field.run(MINUTE);
     expect(field.stops).toEqual(["reboot", "reboot"]);
   });
+
+  test("gets a reset, which alone frees it, when a release is also waiting for an install boot", async () => {
+    const options = "{ mayRestart: function () { return isIdle; } }";
+    const field = await running(`var isIdle = false; ${startWith(options)} print("keeps 2000");`);
+    field.countMemory().cyclePower();
+    field.release(2);
+    await field.run(30 * MINUTE);
+    await outage(field);
+    await outage(field);
+    await field.run(2 * HOUR);
+    let loads = 0;
+    field.chip.on("load", () => loads++);
+    field.evaluate("isIdle = true");
+    await field.runUntil(field.isOn(2), HOUR);
+    expect([loads, field.count(RESCUE)]).toEqual([0, 1]);
+  });
 });

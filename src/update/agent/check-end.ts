@@ -13,7 +13,7 @@ import { clearQueue, setSilent } from "./network.js";
 import { enter, type Outcome, REPORTING, stay, WAITING } from "./phases.js";
 import { endJoin } from "./radio.js";
 import { dueReport, noteReported, reportFile } from "./report.js";
-import { requestRestart, restartIfNeeded, WIFI_IS_STUCK } from "./restart.js";
+import { restartForWifi, restartIfNeeded } from "./restart.js";
 import { clearCrashScore, giveUp } from "./safe-mode.js";
 import { checkAfter } from "./schedule.js";
 
@@ -80,7 +80,7 @@ const endCheck = (check: Check): void => {
   else if (countShortage()) return giveUp(TOO_GREEDY);
 
   // The firmware may yet come round, so a stuck link has to be in doubt first.
-  if (check.isWifiStuck && check.doubt && !check.isAnswered) requestRestart(WIFI_IS_STUCK);
+  if (check.isWifiStuck && check.doubt && !check.isAnswered) restartForWifi();
   restartIfNeeded(look.offer ? look.offer.version : "");
   checkAfter(agent.plan.settings, !!error && !look.offer, look.isOvertaken);
   // At once, to give the radio back. The status is made afterwards, so that the two do not need memory together.

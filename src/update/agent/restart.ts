@@ -12,13 +12,12 @@ const ASK_AGAIN = 10;
 const ANSWER_PATIENCE = 900;
 const LONGEST_DELAY = 86400;
 
-export const WIFI_IS_STUCK = "restarting, since Wi-Fi is stuck";
-
 interface PendingRestart {
   message: string;
   /** The uptime of the next step, and from which the application is no longer asked. */
   nextTime: number;
   lastTime: number;
+  isForWifi?: boolean;
   isGranted?: boolean;
   hasReloaded?: boolean;
 }
@@ -28,13 +27,20 @@ let pending: PendingRestart | undefined;
 const isStaged = (): boolean => !device.onTrial && !!(device.state.staged || device.state.restart);
 
 /** A later request keeps the deadline of the first. */
-export const requestRestart = (message: string): void => {
+const requestRestart = (message: string): void => {
   pending = Object.assign(pending || { nextTime: 0, lastTime: uptime() + LONGEST_DELAY }, { message });
+};
+
+export const restartForWifi = (): void => {
+  requestRestart("restarting, since Wi-Fi is stuck");
+  pending!.isForWifi = true;
 };
 
 /** At the end of each check. `version` is that of the package which it has found. */
 export const restartIfNeeded = (version: number | ""): void => {
   const staged = device.state.staged;
+  // A check that has found no package could not name the release that is waiting.
+  if (pending && !version) return;
   if (isStaged()) requestRestart("restarting for version " + (staged ? staged.version : version));
   else if (wantsInstallBoot()) requestRestart("restarting to install version " + version);
   else if (safeModeCause() && isSafeModeOver()) requestRestart("leaving safe mode");
@@ -57,7 +63,7 @@ const onAnswer = (error: unknown, answer?: unknown): void => {
 /** At each beat. */
 export const pursueRestart = (mayRestart: unknown): void => {
   if (!pending) return;
-  const needsReset = isStaged() || isAlone() || pending.message === WIFI_IS_STUCK;
+  const needsReset = isStaged() || isAlone() || pending.isForWifi;
   if (!needsReset && !wantsInstallBoot()) return (pending = undefined);
   if (uptime() < pending.nextTime) return beatBy(pending.nextTime);
   if (!pending.isGranted) {
