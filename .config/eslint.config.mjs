@@ -26,7 +26,7 @@ export default [
     languageOptions: { sourceType: "script", globals: readOnly([...ESPRUINO_GLOBALS, ...PROGRAM_GLOBALS]) },
   },
   {
-    files: ["boards/**", "hal/espruino/**", "test/programs/**"],
+    files: ["boards/**", "hal/espruino/**", "test/programs/**", "test/types/**"],
     rules: { "@typescript-eslint/no-require-imports": "off" },
   },
   {

@@ -1,4 +1,5 @@
 // What Espruino 2v29 has and @types/espruino, which describes 1.95, lacks.
+/// <reference types="espruino" />
 
 interface EspruinoSocket {
   send(datagram: string, port: number, address: string): void;
@@ -63,18 +64,33 @@ declare function setInterval(callback: () => void, ms: number): number;
 /** The file that `load` was given. */
 declare const __FILE__: string | undefined;
 
-declare const console: { log(...values: unknown[]): void };
+interface Console {
+  log(...values: unknown[]): void;
+}
+declare const console: Console;
 
-declare const ESP32: { reboot(): void; deepSleep(microseconds: number): void; getState(): { BLE: boolean } };
+interface EspruinoChip {
+  reboot(): void;
+  deepSleep(microseconds: number): void;
+  getState(): { BLE: boolean };
+}
+declare const ESP32: EspruinoChip;
 
-declare const process: {
+interface EspruinoEnvironment {
+  BOARD: string;
+  MODULES: string;
+  VERSION: string;
+}
+
+interface EspruinoProcess {
   memory(): { free: number };
-  env: { BOARD: string; MODULES: string; VERSION: string };
+  env: EspruinoEnvironment;
   "#onuncaughtException"?: unknown[];
   removeListener(event: "uncaughtException", listener: (error: unknown) => void): void;
   removeAllListeners(event: "uncaughtException"): void;
   on(event: "uncaughtException", listener: (error: unknown) => void): void;
-};
+}
+declare const process: EspruinoProcess;
 
 declare namespace E {
   const fromUTF8: ((text: string) => string | false) | undefined;
