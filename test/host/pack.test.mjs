@@ -54,11 +54,17 @@ test.each([
   ["calls ESP32.enableBLE, which erases", "ESP32.enableBLE(false);"],
   ["calls reset(true)", "reset(true);"],
   ["calls eraseAll", 'require("Storage").eraseAll();'],
-  ["2,147 at most", "const HOUR = 3600; ESP32.deepSleep(HOUR * 1e6);"],
+  ["2,147 at most", "const HOUR = 3600; agent.check().then(() => ESP32.deepSleep(HOUR * 1e6));"],
   ["never check()", "ESP32.deepSleep(60e6);"],
-  ["its ssid has 32 bytes", `var spare = { ssid: "${"é".repeat(16)}" };`],
+  ["its ssid has 32 bytes", `var spare = { ssid: "${"ж".repeat(16)}" };`],
   ["its password has 64 bytes", `var spare = { "ssid": "a", password: "${"p".repeat(64)}" };`],
   ["its password has no quotes", 'var spare = { ssid: "a", password: 48151623 };'],
+  [String.raw`write "\xb0" for a display's font, or "\xc2\xb0" for UTF-8`, 'print("21°C");'],
+  [String.raw`"\xb5"`, "print(`${1} µs`);"],
+  ['an ESP32 board has no module "ESP8266"', 'require("ESP8266").reboot();'],
+  ["E.asm works only", 'E.asm("void()", "bx lr");'],
+  ["E.compiledC works only", "E.compiledC(`// int f()`);"],
+  ["--bundle mends that", "Array.prototype.slice.call([]);"],
   ["slots of 65536", `// ${"x".repeat(65536)}`],
 ])("it warns with %s", async (message, code) => {
   expect(await warningsOf(`${START}\n${code}`)).toEqual([expect.stringContaining(message)]);
@@ -71,6 +77,30 @@ test("it warns of a release that nothing confirms, and of nothing in a sound one
   );
   expect(await warningsOf("var a;")).toEqual([expect.stringContaining("confirm()")]);
   expect(await warningsOf(`${START} require("Wifi"); require("MQTT");`, { external: ["MQTT"] })).toEqual([]);
+});
+
+test("a module or an image is held against the board that is named", async () => {
+  const wants = (name) => `${START} require("${name}");`;
+  expect(await warningsOf(wants("crypto"), { board: "ESP32_IDF4" })).toEqual([
+    expect.stringContaining('no module "crypto"'),
+  ]);
+  expect(await warningsOf(wants("crypto"), { board: "ESP32" })).toEqual([]);
+  expect(await warningsOf(wants("WIZnet"), { board: "PICO_R1_3" })).toEqual([]);
+  expect(await warningsOf(`${wants("WIZnet")} process.env.BOARD;`)).toEqual([]);
+  expect(await warningsOf(esp32Image(), { board: "ESP32C3_IDF4" })).toEqual([
+    "source is an image for an ESP32, and every ESP32C3_IDF4 board will refuse it",
+  ]);
+  expect(await warningsOf(esp32Image(), { board: "ESP32" })).toEqual([]);
+});
+
+test("no doubt hides another, and nor does a mistake", async () => {
+  const source = `${START} reset(true); E.setBootCode(""); ESP32.deepSleep(3e9); function* f() {}
+    var networks = [{ ssid: "a", password: 1 }, { ssid: "${"s".repeat(32)}" }];`;
+  const warnings = [];
+  const packing = packed(source, { nextKey: "a5".repeat(32), warn: (message) => warnings.push(message) });
+  await expect(packing).rejects.toThrow(/no generators\nsource names no key/);
+  const expected = ["reset(true)", "E.setBootCode", "2,147 at most", "never check()", "no quotes", "has 32 bytes"];
+  expect(warnings).toEqual(expected.map((words) => expect.stringContaining(words)));
 });
 
 test("what Espruino runs and JavaScript does not is packed, and `force` overrides the check", async () => {

@@ -207,6 +207,7 @@ export const PROJECTS = {
   },
   "literals in TypeScript keep their bytes": {
     says: [[129, 128], [129, 233], [255, 34], [27, 92], [129, 49], true, "255"],
+    warns: ["is packed as two bytes", "is packed as two bytes"],
     files: {
       "app.ts": String.raw`const first = "\x81"; enum Frame { A = first + "\xe9", B = '\xff"', "é" = 1 }
     const codes = (text: string) => E.toString(text).split("").map((each) => each.charCodeAt(0));

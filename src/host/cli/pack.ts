@@ -98,7 +98,7 @@ export const pack: Command = {
     if ([entry, ...KEY_FLAGS.flatMap((flag) => text(values, flag) ?? [])].some((path) => isSameFile(path, output))) {
       throw usageError(`${output} is an input, and would be lost`);
     }
-    const options = { entry, withModules: Boolean(values["with-modules"]), ...keys, ...buildOptionsOf(values) };
+    const options = { entry, board, withModules: Boolean(values["with-modules"]), ...keys, ...buildOptionsOf(values) };
     let lastContents: Buffer | undefined;
     // The package may be deleted while it is watched, and its number must not come again.
     let lastVersion = 0;

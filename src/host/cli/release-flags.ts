@@ -4,7 +4,7 @@ import { readContentKeyFile, readKeyFile } from "../release/keys.js";
 import { type Flag, required, text, type Values, warn } from "./command.js";
 
 export const BUILD_FLAGS: Record<string, Flag> = {
-  bundle: { help: "take in local files, modules/, JSON, text and TypeScript" },
+  bundle: { help: "take in local files, modules/, npm packages and data, and lower what Espruino lacks" },
   minify: { help: "make the application smaller" },
   external: { value: "LIST", help: "modules that the boards have in Storage, with commas" },
   force: { help: "go on, even where Espruino seems unable to run the application" },

@@ -61,7 +61,7 @@ const planOf = async (values: Values): Promise<Upload> => {
       `${path} needs the module ${application.missing[0].slice(0, 100)}, which upload would not store: ${remedy}`,
     );
   }
-  const code = application.bytes.toString();
+  const code = application.text;
   if (key && isSecretKey(key) ? hasSecret(code, key) : code.includes(SECRET_PREFIX)) {
     throw new InputError(`${path} contains a secret key, which must never be on a board: use the .pub file's line`);
   }

@@ -1,18 +1,23 @@
 // From the user's files to the one checked script that a board runs.
+import type { Program } from "acorn";
+import type { Binary } from "../../../hal/hal.js";
 import { decodeSource, InputError } from "../input.js";
 import { boardModuleNames } from "../paths.js";
+import { findToolTraps } from "./board-fit.js";
+import { PLACEHOLDER } from "./bundle/data.js";
 import { bundle } from "./bundle/index.js";
 import { isBuiltIn } from "./dialect/built-ins.js";
 import type { Finding } from "./dialect/finding.js";
 import { findProblems } from "./dialect/index.js";
 import { readProgram } from "./dialect/parse.js";
-import { locate, reportFindings } from "./findings.js";
+import { locate, type Remark, reportFindings } from "./findings.js";
 import { minify } from "./minify/index.js";
+import { literalOf, rawString } from "./raw-strings.js";
 import { modulesMadeBy, type Requirement, requirementsOf } from "./requires.js";
 import { scriptOf } from "./script.js";
 
 export interface BuildOptions {
-  /** Takes in what the entry file requires or imports: local files, `modules/`, JSON, text and TypeScript. */
+  /** Takes in what the entry file requires or imports: local files, `modules/`, npm packages and data. Lowers what Espruino lacks. */
   bundle?: boolean;
   minify?: boolean;
   /** Modules that the boards have in Storage. */
@@ -30,14 +35,24 @@ export interface BuildOptions {
 
 /** @internal */
 export interface Application {
-  /** UTF-8 with LF, so that one source gives one package on every system. */
+  /** What a board gets. Code is in UTF-8 with LF, so that one source gives one package on every system. */
   bytes: Buffer;
+  /** The same as JavaScript that any parser reads. */
+  text: string;
   /** The modules that it will ask the board for. */
   required: string[];
   /** Those of them that are neither built in, ours nor external. */
   missing: string[];
   /** Also true where it computes a name, or leaves a module to Storage that may ask for this one. */
   mayRequire(module: string): boolean;
+}
+
+/** @internal */
+export interface Draft extends Application {
+  /** Nothing has been said of them yet, and the rest is of no use if one is fatal. */
+  findings: Remark[];
+  /** False if a file of its bundle cannot be read. */
+  isAllRead: boolean;
 }
 
 const namesOf = (requirements: Requirement[]): string[] => [...new Set(requirements.flatMap(({ name }) => name ?? []))];
@@ -48,19 +63,34 @@ const unbundled = ({ name, at }: Requirement): Finding => ({
   fatal: false,
 });
 
+const withHint = (problem: Finding): Finding =>
+  problem.remedy ? { ...problem, message: `${problem.message}; --bundle mends that` } : problem;
+
+/** `code` with each of the bundle's large strings in its place, as bytes. */
+const withStrings = (code: string, strings: Map<string, Buffer>, spell: (contents: Buffer) => Binary): Buffer => {
+  const binary = Buffer.from(code).toString("latin1");
+  const filled = binary.replace(PLACEHOLDER, (found) => (strings.has(found) ? spell(strings.get(found)!) : found));
+  return Buffer.from(filled, "latin1");
+};
+
 /**
- * `name` is the entry file's path, and `bytes` are its contents.
+ * `name` is the entry file's path, and `bytes` are its contents. `findMore` is a further check.
  * @internal
  */
-export const buildApplication = async (bytes: Buffer, name: string, options: BuildOptions): Promise<Application> => {
-  const { external = [], force = false, warn = () => {}, onRead } = options;
+export const draftApplication = async (
+  bytes: Buffer,
+  name: string,
+  options: BuildOptions,
+  findMore: (program: Program) => Finding[] = () => [],
+): Promise<Draft> => {
+  const { external = [], force = false, onRead } = options;
   const ours = boardModuleNames();
   const isKnown = (module: string): boolean => isBuiltIn(module) || ours.includes(module);
   const isOnBoard = (module: string): boolean => isKnown(module) || external.includes(module);
   const text = decodeSource(bytes, name);
   if (!text.trim()) throw new InputError(`${name} is empty`);
 
-  const bundled = options.bundle ? await bundle(scriptOf(text, name), name, { isOnBoard, force, onRead }) : undefined;
+  const bundled = options.bundle ? await bundle(text, name, { isOnBoard, force, onRead }) : undefined;
   const script = bundled?.script ?? scriptOf(text, name);
   const reading = readProgram(script.code);
   const problems = findProblems(reading).map((problem) => ({ ...problem, fatal: problem.fatal && !force }));
@@ -73,16 +103,37 @@ export const buildApplication = async (bytes: Buffer, name: string, options: Bui
   const missing = asked.filter(
     ({ name: module }) => module !== undefined && !isOnBoard(module) && !made.includes(module),
   );
-  reportFindings([...(bundled?.findings ?? locate(script, missing.map(unbundled))), ...locate(script, problems)], warn);
-  if (options.minify && !program) warn(`${name} cannot be read as JavaScript, and so is not minified`);
+  const misfits = locate(script, program ? [...findToolTraps(program), ...findMore(program)] : []);
+  const findings: Remark[] = [
+    ...(bundled?.findings ?? locate(script, missing.map(unbundled))),
+    ...locate(script, bundled ? problems : problems.map(withHint)),
+    ...misfits.filter(({ file }) => !bundled?.isData(file)),
+  ];
+  if (options.minify && !program && force) {
+    findings.push({ message: `${name} cannot be read as JavaScript, and so is not minified`, fatal: false });
+  }
 
+  const code = options.minify && reading.program ? minify(script.code, reading) : script.code;
+  const strings = bundled?.inFlash ?? new Map<string, Buffer>();
+  const isAllRead = bundled?.isAllRead ?? true;
   return {
-    bytes: Buffer.from(options.minify && reading.program ? minify(script.code, reading) : script.code),
+    bytes: withStrings(code, strings, rawString),
+    text: withStrings(code, strings, (contents) => literalOf(contents.toString("latin1"))).toString(),
     required: namesOf(asked),
     missing: namesOf(missing),
     mayRequire: (module) =>
-      !program ||
-      bundled?.isAllRead === false ||
-      asked.some((found) => found.name === module || !isKnown(found.name ?? "")),
+      !program || !isAllRead || asked.some((found) => found.name === module || !isKnown(found.name ?? "")),
+    findings,
+    isAllRead,
   };
+};
+
+/**
+ * The same, but it warns of what is doubtful and throws what is wrong.
+ * @internal
+ */
+export const buildApplication = async (bytes: Buffer, name: string, options: BuildOptions): Promise<Application> => {
+  const draft = await draftApplication(bytes, name, options);
+  reportFindings(draft.findings, options.warn);
+  return draft;
 };

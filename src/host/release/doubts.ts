@@ -4,12 +4,12 @@ import { simple } from "acorn-walk";
 import { isPublicKey, PUBLIC_PREFIX } from "../../update/package/key.js";
 import { DEFAULT_SLOT_SIZE } from "../../update/slots/layout.js";
 import { MAX_PASSWORD, MAX_SSID } from "../../update/types.js";
-import { InputError } from "../input.js";
 import { readProgram } from "./dialect/parse.js";
 import { keyOf } from "./dialect/values.js";
+import type { Remark } from "./findings.js";
 import { boardKeyOf, isSecretKey, SECRET_PREFIX } from "./keys.js";
 
-const ERASERS = /\b(ESP32\.enable(BLE|Wifi)|E\.setBootCode|reset\(\s*(true|1|!0)\s*\))/;
+const ERASERS = /\b(ESP32\.enable(BLE|Wifi)|E\.setBootCode|reset\(\s*(true|1|!0)\s*\))/g;
 /** An ESP32 takes a signed 32-bit count of microseconds. */
 const LONGEST_SLEEP = 2 ** 31 - 1;
 /** What the agent takes at the end of an ESP32's slot: a page, a record, and usual settings. */
@@ -31,27 +31,27 @@ interface Findings {
   longestSleep: number;
   /** The methods that it calls. */
   methods: Set<string>;
-  /** What is wrong with the first Wi-Fi network that can never be joined. */
-  networkFault?: string;
+  /** What is wrong with each Wi-Fi network that can never be joined. */
+  networkFaults: string[];
 }
 
-const faultOfNetwork = ({ properties }: ObjectExpression): string | undefined => {
+const faultsOfNetwork = ({ properties }: ObjectExpression): string[] => {
   const fields = properties.filter((field) => field.type === "Property");
-  if (!fields.some(({ key }) => keyOf(key) === "ssid")) return;
-  for (const { key, value } of fields) {
+  if (!fields.some(({ key }) => keyOf(key) === "ssid")) return [];
+  return fields.flatMap(({ key, value }) => {
     const name = keyOf(key);
     const most = name === "ssid" ? MAX_SSID : name === "password" && MAX_PASSWORD;
-    if (!most || value.type !== "Literal") continue;
+    if (!most || value.type !== "Literal") return [];
     if (typeof value.value === "number") return `its ${name} has no quotes`;
     // An escape is one byte on a board, and any other character is its UTF-8.
     const length = Buffer.byteLength(value.raw!.slice(1, -1).replace(/\\(x..|u....|.)/g, "?"));
-    if (length > most) return `its ${name} has ${length} bytes, and Espruino cuts it to ${most}`;
-  }
+    return length > most ? `its ${name} has ${length} bytes, and Espruino cuts it to ${most}` : [];
+  });
 };
 
 const examine = (text: string): Findings => {
   const { program } = readProgram(text);
-  const findings: Findings = { keys: [], contentKeys: [], longestSleep: 0, methods: new Set() };
+  const findings: Findings = { keys: [], contentKeys: [], longestSleep: 0, methods: new Set(), networkFaults: [] };
   const constants = new Map<string, number>();
   const sleeps: (Expression | SpreadElement)[] = [];
   const numberOf = (node?: Expression | SpreadElement | null): number => {
@@ -76,7 +76,7 @@ const examine = (text: string): Findings => {
         if (keyOf(key) === "contentKey" && value.type === "Literal")
           findings.contentKeys.push(String(value.value).toLowerCase());
       },
-      ObjectExpression: (node) => (findings.networkFault ??= faultOfNetwork(node)),
+      ObjectExpression: (node) => findings.networkFaults.push(...faultsOfNetwork(node)),
       VariableDeclarator: ({ id, init }) => id.type === "Identifier" && constants.set(id.name, numberOf(init)),
       CallExpression({ callee, arguments: args }) {
         const method =
@@ -100,51 +100,54 @@ export const hasSecret = (text: string, key: string): boolean => {
 const describeKey = (key: string): string =>
   key.startsWith(PUBLIC_PREFIX) ? `the key ${key.slice(0, 100)}` : `a key that starts with ${key.slice(0, 4)}`;
 
-/** With `nextKey` it throws unless the release names that key and no other. */
-const doubtsAboutKeys = (
-  { keys, contentKeys }: Findings,
-  { key, contentKey, nextKey }: Keys,
-  name: string,
-): string[] => {
-  const wanted = nextKey && boardKeyOf(nextKey);
+/** With `nextKey`, it is a mistake unless the release names that key and no other. */
+const mistakeInKeys = ({ keys, contentKeys }: Findings, { contentKey, nextKey }: Keys): string | undefined => {
+  if (!nextKey) return undefined;
+  const wanted = boardKeyOf(nextKey);
   const signing = keys.filter((found) => found !== contentKey && !contentKeys.includes(found));
-  const rivals = wanted && contentKeys.includes(wanted) ? contentKeys : signing;
+  const rivals = contentKeys.includes(wanted) ? contentKeys : signing;
   const other = rivals.find((found) => found !== wanted);
-  if (wanted && (other || !rivals.length)) {
-    throw new InputError(`${name} names ${other ? describeKey(other) : "no key"}, and not just the next key`);
-  }
-  const news = new Set(keys.filter((found) => ![boardKeyOf(key), contentKey, wanted].includes(found)));
-  return [...news].map((found) => `may move boards to ${describeKey(found)}; --next-key-file checks that you have it`);
+  if (other || !rivals.length) return `names ${other ? describeKey(other) : "no key"}, and not just the next key`;
 };
 
-/** `size` is that of all the package's contents. */
-export const doubtsAbout = (text: string, size: number, keys: Keys, name: string): string[] => {
+const doubtsAboutKeys = ({ keys }: Findings, { key, contentKey, nextKey }: Keys): string[] =>
+  keys
+    .filter((found) => ![boardKeyOf(key), contentKey, nextKey && boardKeyOf(nextKey)].includes(found))
+    .map((found) => `may move boards to ${describeKey(found)}; --next-key-file checks that you have it`);
+
+/** `size` is that of all the package's contents. Each message reads on from the application's name. */
+export const doubtsAbout = (text: string, size: number, keys: Keys): Remark[] => {
   const findings = examine(text);
-  const eraser = ERASERS.exec(text)?.[0];
   const reserve = text.includes("TFTPAgent") ? AGENT_RESERVE : 0;
   const isOpen = !keys.contentKey;
-  return [
+  const mistake = mistakeInKeys(findings, keys);
+  const doubts = [
     !/confirm|TFTPAgent/.test(text) &&
       "neither starts TFTPAgent nor mentions confirm(); unless a module does, every board will revert",
     hasSecret(text, keys.key) &&
       `contains the key, and anyone who ${isOpen ? "can reach the server" : "has a board"} can read a package`,
     isOpen && findings.contentKeys.length > 0 && "contains a content key, and is not encrypted itself",
-    ...doubtsAboutKeys(findings, keys, name),
-    eraser &&
-      `calls ${eraser}, which erases version 0 and the loader; a board without the agent's spare loader then needs a cable`,
+    ...(mistake ? [] : doubtsAboutKeys(findings, keys)),
+    ...(text.match(ERASERS) ?? []).map(
+      (eraser) =>
+        `calls ${eraser}, which erases version 0 and the loader; a board without the agent's spare loader then needs a cable`,
+    ),
     /\.eraseAll\(/.test(text) &&
       "calls eraseAll, which erases the loader and every release; the board then needs a cable",
     findings.longestSleep > LONGEST_SLEEP &&
       `calls deepSleep for ${Math.round(findings.longestSleep / 1e6)} seconds, and an ESP32 sleeps for 2,147 at most`,
     text.includes("TFTPAgent") &&
-      findings.longestSleep <= LONGEST_SLEEP &&
       findings.methods.has("deepSleep") &&
       !findings.methods.has("check") &&
       "calls deepSleep and never check(), so a short wake may end before the agent has polled; sleep in start().check().then(...)",
-    findings.networkFault && `names a Wi-Fi network that can never be joined: ${findings.networkFault}`,
+    ...findings.networkFaults.map((fault) => `names a Wi-Fi network that can never be joined: ${fault}`),
     size > DEFAULT_SLOT_SIZE
       ? `has ${size} bytes, and boards with slots of ${DEFAULT_SLOT_SIZE} will refuse it`
       : size + reserve > DEFAULT_SLOT_SIZE &&
         `has ${size} bytes, which leaves the agent no room for its settings in a slot of ${DEFAULT_SLOT_SIZE}`,
   ].filter((doubt) => typeof doubt === "string");
+  return [
+    ...[...new Set(doubts)].map((message) => ({ message, fatal: false })),
+    ...(mistake ? [{ message: mistake, fatal: true }] : []),
+  ];
 };

@@ -7,7 +7,10 @@ import type { Place, Script } from "./script.js";
 const MAX_SHOWN = 100;
 const MAX_MESSAGE = 300;
 
-export type Located = Omit<Finding, "at"> & Place;
+export type Located = Pick<Finding, "message" | "fatal"> & Place;
+
+/** One without a place has the file's name in its message. */
+export type Remark = Located | Pick<Finding, "message" | "fatal">;
 
 export const locate = (script: Script, findings: Finding[]): Located[] =>
   findings.map(({ at, message, fatal }) => ({ ...script.placeOf(at), message, fatal }));
@@ -19,16 +22,22 @@ export class Findings extends InputError {
   }
 }
 
-const linesOf = (findings: Located[]): string[] => {
-  const lines = findings
-    .slice(0, MAX_SHOWN)
-    .map(({ file, line, column, message }) => `${file}:${line}:${column}: ${message.slice(0, MAX_MESSAGE)}`);
-  return findings.length > MAX_SHOWN ? [...lines, `and ${findings.length - MAX_SHOWN} more`] : lines;
+const lineOf = (remark: Remark): string =>
+  "file" in remark
+    ? `${remark.file}:${remark.line}:${remark.column}: ${remark.message.slice(0, MAX_MESSAGE)}`
+    : remark.message;
+
+const linesOf = (remarks: Remark[]): string[] => {
+  // A file may be checked both before and after it is lowered, so a line can come twice.
+  const lines = [...new Set(remarks.filter((remark) => "file" in remark).map(lineOf))];
+  const shown =
+    lines.length > MAX_SHOWN ? [...lines.slice(0, MAX_SHOWN), `and ${lines.length - MAX_SHOWN} more`] : lines;
+  return [...shown, ...remarks.filter((remark) => !("file" in remark)).map(lineOf)];
 };
 
 /** Warns of all that is not fatal, and then throws all that is. */
-export const reportFindings = (findings: Located[], warn: (message: string) => void): void => {
-  linesOf(findings.filter(({ fatal }) => !fatal)).forEach((line) => warn(line));
-  const fatal = findings.filter((finding) => finding.fatal);
+export const reportFindings = (remarks: Remark[], warn?: (message: string) => void): void => {
+  linesOf(remarks.filter(({ fatal }) => !fatal)).forEach((line) => warn?.(line));
+  const fatal = remarks.filter((remark) => remark.fatal);
   if (fatal.length) throw new Findings(linesOf(fatal));
 };

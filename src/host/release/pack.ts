@@ -1,11 +1,14 @@
 // Makes update packages.
 import { demand, demandCount } from "../../errors.js";
+import { chipIdOf, IMAGE_HEADER_SIZE } from "../../update/firmware/image.js";
 import { APPLICATION, FIRMWARE, MAX_BOARD_NAME } from "../../update/package/header.js";
 import { demandWithin, InputError, LIMITS, MAX_VERSION, readBytes } from "../input.js";
 import { readCarriedModules } from "../paths.js";
-import { buildApplication, type BuildOptions } from "./application.js";
+import { type BuildOptions, draftApplication } from "./application.js";
+import { doubtAboutChip, findForeignModules } from "./board-fit.js";
 import { carry } from "./carry.js";
 import { doubtsAbout, type Keys } from "./doubts.js";
+import { reportFindings } from "./findings.js";
 import { isFirmware } from "./firmware.js";
 import { parseContentKey, parseKey } from "./keys.js";
 import { seal } from "./seal.js";
@@ -38,19 +41,26 @@ export const isBoardName = (board: string): boolean => /^[ -~]+$/.test(board) &&
 export const makeContents = async (
   options: Omit<PackOptions, "version"> & Keys,
 ): Promise<{ kind: number; contents: Buffer }> => {
-  const { entry, source, warn } = options;
+  const { entry, source, board, warn } = options;
   const name = entry ?? "source";
   const input = entry === undefined ? Buffer.from(source!) : readBytes(entry, LIMITS.firmware);
 
   if (isFirmware(input, name)) {
     if (options.withModules) throw new InputError(`${name} is firmware, and only an application can carry modules`);
     if (options.nextKey) throw new InputError(`${name} is firmware, and only an application can name the next key`);
+    const doubt = doubtAboutChip(chipIdOf(input.toString("latin1", 0, IMAGE_HEADER_SIZE)), board);
+    if (doubt) warn?.(`${name} ${doubt}`);
     return { kind: FIRMWARE, contents: input };
   }
   demandWithin(name, input.length, LIMITS.application);
-  const { bytes, mayRequire } = await buildApplication(input, name, options);
-  const contents = options.withModules ? carry(bytes, readCarriedModules(), mayRequire) : bytes;
-  doubtsAbout(bytes.toString(), contents.length, options, name).forEach((doubt) => warn?.(`${name} ${doubt}`));
+  const draft = await draftApplication(input, name, options, (program) => findForeignModules(program, board));
+  const contents = options.withModules ? carry(draft.bytes, readCarriedModules(), draft.mayRequire) : draft.bytes;
+  // What a file that is missing from the bundle would have said cannot be known.
+  const doubts = draft.isAllRead || options.force ? doubtsAbout(draft.text, contents.length, options) : [];
+  reportFindings(
+    [...draft.findings, ...doubts.map((doubt) => ({ ...doubt, message: `${name} ${doubt.message}` }))],
+    warn,
+  );
   return { kind: APPLICATION, contents };
 };
 

@@ -13,15 +13,22 @@ export interface Script {
   placeOf(at: number): Place;
 }
 
-/** Puts `text` in place of what is between the two offsets. */
-export interface Edit {
+/** What is between two offsets. */
+export interface Span {
   start: number;
   end: number;
-  text: string;
 }
 
+/** Puts `text` in place of the span. */
+export interface Edit extends Span {
+  text: string | Script;
+}
+
+export const replace = ({ start, end }: Span, text: Edit["text"]): Edit => ({ start, end, text });
+export const insert = (at: number, text: Edit["text"]): Edit => ({ start: at, end: at, text });
+
 /** The index of the last of the ascending `starts` that is not beyond `at`. */
-const indexAt = (starts: number[], at: number): number => {
+export const indexAt = (starts: number[], at: number): number => {
   let [index, next] = [0, starts.length];
   while (next - index > 1) {
     const middle = (index + next) >> 1;
@@ -31,9 +38,14 @@ const indexAt = (starts: number[], at: number): number => {
   return index;
 };
 
+export const lineStartsOf = (code: string): number[] => [
+  0,
+  ...Array.from(code.matchAll(/\n/g), ({ index }) => index + 1),
+];
+
 /** A file as it stands. */
 export const scriptOf = (code: string, file: string): Script => {
-  const starts = [0, ...Array.from(code.matchAll(/\n/g), ({ index }) => index + 1)];
+  const starts = lineStartsOf(code);
   const placeOf = (at: number): Place => {
     const line = indexAt(starts, at);
     return { file, line: line + 1, column: at - starts[line] + 1 };
@@ -58,17 +70,21 @@ export const joinScripts = (parts: Script[]): Script => {
   return { code, placeOf };
 };
 
-/** The edits must not overlap. Those that insert at one offset keep their order. */
-export const editScript = (script: Script, edits: Edit[]): Script => {
-  const copy = (start: number, end?: number): Script => ({
+/** The edits must not overlap. Those that insert at one offset keep their order. With `part`, the rest is left out. */
+export const editScript = (
+  script: Script,
+  edits: Edit[],
+  part: Span = { start: 0, end: script.code.length },
+): Script => {
+  const copy = (start: number, end: number): Script => ({
     code: script.code.slice(start, end),
     placeOf: (at) => script.placeOf(start + at),
   });
   const parts: Script[] = [];
-  let copiedTo = 0;
+  let copiedTo = part.start;
   for (const { start, end, text } of edits.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
-    parts.push(copy(copiedTo, start), addedTo(script, text, start));
+    parts.push(copy(copiedTo, start), typeof text === "string" ? addedTo(script, text, start) : text);
     copiedTo = end;
   }
-  return joinScripts([...parts, copy(copiedTo)]);
+  return joinScripts([...parts, copy(copiedTo, part.end)]);
 };

@@ -1,6 +1,7 @@
 // `require`, `Modules` and `eval`: how text becomes running code, and what a compaction does to that.
 import vm from "node:vm";
 import type { Binary } from "../../../hal/hal.js";
+import { spellOutRawStrings } from "../release/raw-strings.js";
 import { detokenise } from "../release/tokens.js";
 import { compile } from "./instrument.js";
 import type { Realm } from "./realm.js";
@@ -19,7 +20,7 @@ export interface CodeLoader {
 }
 
 /** Espruino stops reading at a NUL. */
-const readable = (code: Binary): Binary => detokenise(code.split("\0", 1)[0]);
+const readable = (code: Binary): Binary => detokenise(spellOutRawStrings(code).split("\0", 1)[0]);
 
 /** In a module, `exports` and `module.exports` are one variable. */
 const asModule = (code: string): string =>

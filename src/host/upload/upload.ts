@@ -5,6 +5,7 @@ import { BOOT_FILE, firstBootCode, spareCode, spareFiles } from "../../update/sl
 import { slotOffset, SLOTS_FILE } from "../../update/slots/layout.js";
 import type { AgentOptions } from "../../update/types.js";
 import { messageOf } from "../input.js";
+import { FIRST_WITH_RAW_STRINGS, spellOutRawStrings } from "../release/raw-strings.js";
 import type { BoardConsole } from "./console.js";
 
 // In milliseconds.
@@ -87,7 +88,10 @@ const filesFor = async (board: BoardConsole, { modules, settings, application }:
     ...modules,
     "settings.json": Buffer.from(JSON.stringify({ ...settings, slotSize })),
     ...firstBootFile(application, taken),
-    ".bootcde": application,
+    ".bootcde":
+      rankOf(facts.version) < rankOf(FIRST_WITH_RAW_STRINGS)
+        ? Buffer.from(spellOutRawStrings(application.toString("latin1")), "latin1")
+        : application,
   });
   const needed = sizeOf(filesWith(), STORAGE_OVERHEAD);
   if (needed > room) throw new Error(`it has room for ${room} bytes in Storage, and needs ${needed}: erase some files`);

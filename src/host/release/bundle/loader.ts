@@ -1,5 +1,7 @@
 // The code by which `require` finds a bundle's modules on a board. `table` is the global that holds them by their ids.
-import { isInCircle, type ProjectFile } from "./project.js";
+import type { ProjectFile } from "./file.js";
+
+export const requireCall = (id: string): string => `require(${JSON.stringify(id)})`;
 
 /** An expression for the id that `name` means in the file. Unset if each name that it requires is an id. */
 const idForName = ({ requirements, targets }: ProjectFile): string | undefined => {
@@ -20,15 +22,23 @@ export const ownRequireFor = (file: ProjectFile): string => {
 export const registration = (file: ProjectFile, table: string): string =>
   `${table}[${JSON.stringify(file.id)}] = module;`;
 
-export const loaderFor = (entry: ProjectFile, required: Set<ProjectFile>, table: string): string => {
-  const id = idForName(entry);
+/** Whether the file may have a `Modules` of its own, which as a global would take the place of Espruino's. */
+const mayReplaceModules = ({ script }: ProjectFile): boolean => /\bModules\b(?!\.)/.test(script.code);
+
+/** `files` are all of the project's, from the entry file on. */
+export const loaderFor = (files: ProjectFile[], required: Set<ProjectFile>, table: string): string => {
+  const id = idForName(files[0]);
+  const [modules, parameters, values] = files.some(mayReplaceModules)
+    ? ["modules", "(original, modules)", "require, global.Modules"]
+    : ["Modules", "original", "require"];
   return [
-    "global.require = (original => name => {",
+    `global.require = (${parameters} => name => {`,
     id && `name = ${id};`,
-    `if (${table}.hasOwnProperty(name) && !Modules.getCached().includes(name))`,
-    [...required].some(isInCircle) && `if (typeof ${table}[name] == "object") return ${table}[name].exports; else`,
-    `Modules.addCached(name, ${table}[name]);`,
-    "return original(name); })(require);\n",
+    `if (${table}.hasOwnProperty(name) && !${modules}.getCached().includes(name))`,
+    [...required].some(({ isInCircle }) => isInCircle) &&
+      `if (typeof ${table}[name] == "object") return ${table}[name].exports; else`,
+    `${modules}.addCached(name, ${table}[name]);`,
+    `return original(name); })(${values});\n`,
   ]
     .filter(Boolean)
     .join("\n");

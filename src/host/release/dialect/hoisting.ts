@@ -2,7 +2,8 @@
 import type { AnyNode, Node, Program } from "acorn";
 import { fullAncestor } from "acorn-walk";
 import type { Finding } from "./finding.js";
-import type { Names } from "./scopes.js";
+import type { Binding, Names, Use } from "./scopes.js";
+import { callsAtOnce, memberOf, pathOf } from "./values.js";
 
 interface Call {
   callee: Node;
@@ -20,6 +21,10 @@ interface Shape {
 
 const isOwner = (node: Node): boolean => /Function|Program/.test(node.type);
 
+/** `f` for `f.call` and `f.apply`. */
+const calledBy = (callee: AnyNode): AnyNode =>
+  callee.type === "MemberExpression" && /^(call|apply)$/.test(memberOf(callee) ?? "") ? callee.object : callee;
+
 const outline = (program: Program): Shape => {
   const shape: Shape = { calls: new Map(), probes: new Set(), dead: new Set() };
   /** For each block, where its first `return` or `throw` ends. */
@@ -35,7 +40,9 @@ const outline = (program: Program): Shape => {
     if (node.type === "CallExpression" || node.type === "NewExpression") {
       const owner = ancestors[ownerDepth()];
       if (!shape.calls.has(owner)) shape.calls.set(owner, []);
-      shape.calls.get(owner)!.push({ callee: node.callee, at: node.end });
+      const callbacks = callsAtOnce(node.callee) || pathOf(node.callee) === "Promise" ? node.arguments : [];
+      for (const callee of [calledBy(node.callee), ...callbacks])
+        shape.calls.get(owner)!.push({ callee, at: node.end });
     } else if (node.type === "UnaryExpression" && node.operator === "typeof") {
       shape.probes.add(node.argument);
     } else if (node.type === "FunctionDeclaration" || node.type === "VariableDeclarator") {
@@ -46,7 +53,13 @@ const outline = (program: Program): Shape => {
   return shape;
 };
 
-export const findHoisting = (program: Program, { uses, bindingOf }: Names): Finding[] => {
+/** A use that may come before the declaration has run. */
+export interface EarlyUse extends Use {
+  binding: Binding;
+  isCertain: boolean;
+}
+
+export const findEarlyUses = (program: Program, { uses, bindingOf }: Names): EarlyUse[] => {
   const { calls, probes, dead } = outline(program);
   const targetOf = ({ callee }: Call): Node => bindingOf(callee)?.body ?? callee;
   const firstCalls = new Map<Node, Map<Node, number>>();
@@ -70,14 +83,22 @@ export const findHoisting = (program: Program, { uses, bindingOf }: Names): Find
     return (firstCalls.get(scope)!.get(target) ?? Infinity) <= limit;
   };
 
-  return uses.flatMap(({ identifier, binding, owner }): Finding[] => {
+  return uses.flatMap((use): EarlyUse[] => {
+    const { identifier, binding, owner } = use;
     if (!binding?.hoisted || probes.has(identifier)) return [];
-    const { node, isFunction } = binding.hoisted;
+    const { node } = binding.hoisted;
     const isDirect = owner === binding.owner;
     const isCertain = dead.has(node) || (isDirect && identifier.start < node.start);
-    if (!isCertain && (isDirect || !isCalledBefore(owner, binding.owner, node.start))) return [];
-    const message = `${binding.name} is used before its declaration has run, and Espruino does not hoist`;
-    // An early `var` may be harmless, and the branch of a function that uses the name may not be taken yet.
-    return [{ at: identifier.start, message, fatal: isFunction && isCertain }];
+    const isEarly = isCertain || (!isDirect && isCalledBefore(owner, binding.owner, node.start));
+    return isEarly ? [{ ...use, binding, isCertain }] : [];
   });
 };
+
+export const findHoisting = (program: Program, names: Names): Finding[] =>
+  findEarlyUses(program, names).map(({ identifier, binding: { name, hoisted }, isCertain }) => ({
+    at: identifier.start,
+    message: `${name} is used before its declaration has run, and Espruino does not hoist`,
+    // An early `var` may be harmless, and the branch of a function that uses the name may not be taken yet.
+    fatal: hoisted!.isFunction && isCertain,
+    remedy: hoisted!.isFunction ? "hoisting" : undefined,
+  }));

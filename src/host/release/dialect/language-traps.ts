@@ -1,18 +1,12 @@
 // Statements and expressions that are right in JavaScript, and that Espruino runs in another way.
 import type { AnyNode, Class, Program } from "acorn";
-import { fullAncestor } from "acorn-walk";
+import { findNodeAfter, fullAncestor } from "acorn-walk";
 import type { Finding } from "./finding.js";
 import type { Binding, Names } from "./scopes.js";
-import { isFunction, memberOf, pathOf } from "./values.js";
-
-/** These call their callback before they return. */
-const CALLS_AT_ONCE = /\.(every|filter|find|findIndex|forEach|map|reduce|replace|some|sort)$/;
+import { callsAtOnce, isClass, isFunction, memberOf, pathOf } from "./values.js";
 
 /** Those built-in functions whose names a parameter is likely to get. */
 const BUILT_IN_FUNCTIONS = ["dump", "echo", "edit", "load", "print", "reset", "save", "trace"];
-
-const isClass = (node: AnyNode): node is AnyNode & Class =>
-  node.type === "ClassDeclaration" || node.type === "ClassExpression";
 
 const isLengthOfOther = (node: AnyNode): boolean =>
   node.type === "MemberExpression" && node.object.type !== "ThisExpression" && memberOf(node) === "length";
@@ -49,6 +43,25 @@ const leavesFinally = (ancestors: AnyNode[]): boolean => {
   return false;
 };
 
+/** Whether the last of `ancestors`, a `return`, `break` or `continue`, jumps out of a `finally` block. */
+const jumpsOutOfFinally = (ancestors: AnyNode[]): boolean => {
+  const { type } = ancestors.at(-1)!;
+  const ends =
+    { BreakStatement: /Function|For|While|Switch/, ContinueStatement: /Function|For|While/ }[type as string] ??
+    /Function/;
+  const from = ancestors.findLastIndex((node) => ends.test(node.type));
+  return ancestors.some(
+    (node, depth) => depth > from && node.type === "TryStatement" && node.finalizer === ancestors[depth + 1],
+  );
+};
+
+/** Whether the last of `ancestors` is in a `finally` block that an exception may be passing through. */
+const mayMeetException = (ancestors: AnyNode[]): boolean =>
+  ancestors.some((node, depth) => {
+    if (node.type !== "TryStatement" || node.finalizer !== ancestors[depth + 1]) return false;
+    return node.handler ? !!findNodeAfter(node.handler, 0, "ThrowStatement") : node.block.body.length > 0;
+  });
+
 /** The `let` or `const` in the head of a loop. */
 const loopVariablesOf = (node: AnyNode): AnyNode[] => {
   const isEach = node.type === "ForInStatement" || node.type === "ForOfStatement";
@@ -70,7 +83,7 @@ const outlivesTurn = (ancestors: AnyNode[], names: Names): boolean => {
     ancestors.some((node, depth) => {
       if (depth < loopDepth || !isFunction(node)) return false;
       const call = ancestors[depth - 1];
-      return call.type !== "CallExpression" || (call.callee !== node && !CALLS_AT_ONCE.test(pathOf(call.callee)));
+      return call.type !== "CallExpression" || (call.callee !== node && !callsAtOnce(call.callee));
     })
   );
 };
@@ -88,11 +101,14 @@ const trapAt = (node: AnyNode, ancestors: AnyNode[], names: Names): string | fal
       return needsBraces(node.body) && "this loop needs braces round its body";
     case "ThrowStatement":
       return leavesFinally(ancestors) && "an exception that is thrown inside finally is lost";
+    case "ReturnStatement":
+    case "BreakStatement":
+    case "ContinueStatement":
+      return jumpsOutOfFinally(ancestors) && "a jump out of finally ends only that block";
+    case "CatchClause":
+      return mayMeetException(ancestors) && "a catch inside finally makes the exception that is on its way undefined";
     case "TemplateElement":
       return !!node.value.cooked?.includes("${") && "a template evaluates even an escaped ${";
-    case "ClassDeclaration":
-    case "ClassExpression":
-      return !!node.superClass && node.superClass.type !== "Identifier" && "a class can extend only a plain name";
     case "ArrowFunctionExpression": {
       const name = node.params.map(pathOf).find((each) => BUILT_IN_FUNCTIONS.includes(each));
       const isDeclaredOutside = (binding: Binding): boolean =>

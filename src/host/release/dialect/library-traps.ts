@@ -93,6 +93,8 @@ export const findLibraryTraps = (program: Program, names: Names): Finding[] => {
       return `on Espruino a view cannot start beyond byte ${MAX_VIEW_OFFSET}`;
     }
     if (/^Object\.(keys|values|entries)$/.test(path) && isBuiltInModule(args[0])) return NO_KEYS;
+    if (path === "Object.prototype.toString.call")
+      return "on Espruino this gives the value's text, and not [object Type]";
     if (path === "JSON.parse" && readsWrittenJson(args[0])) {
       return "on Espruino JSON.parse cannot read what writeJSON writes: use readJSON";
     }

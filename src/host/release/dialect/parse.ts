@@ -67,6 +67,8 @@ export const readProgram = (source: string, mayBeModule = false): Reading => {
   } catch (error) {
     const { pos = 0, message } = error as SyntaxError & { pos?: number };
     if (/stack/.test(message)) return failed(pos, tooDeep);
+    if (/\bawait\s+$/.test(source.slice(Math.max(0, pos - 20), pos)))
+      return failed(pos, "await needs an async function round it");
     const cause = /sourceType/.test(message) ? "Espruino has no import or export: use require, or --bundle" : message;
     return failed(pos, cause.replace(/ \(\d+:\d+\)$/, ""));
   }

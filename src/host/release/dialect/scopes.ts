@@ -40,7 +40,7 @@ export interface Names {
   topLevel: Map<string, Binding>;
   /** Every use of a name, with what it refers to. */
   uses: Use[];
-  /** Unset for a global that the program does not declare. */
+  /** For a use or a declaration. Unset for a global that the program does not declare. */
   bindingOf(identifier: Node): Binding | undefined;
 }
 
@@ -72,9 +72,14 @@ export const resolveNames = (program: Program): Names => {
   // With `optimistic`, so are the names in a function that calls `eval`.
   const options = { ...kind, ecmaVersion: 2022, optimistic: true, fallback: "iteration" } as const;
   const { scopes } = analyze(program as Parameters<typeof analyze>[0], options);
-  const bindings = new Map<Variable | null, Binding>(
-    scopes.flatMap(({ variables }) => variables.map((variable) => [variable, bindingFor(variable)] as const)),
-  );
+  const bindings = new Map<Variable | null, Binding>();
+  const byIdentifier = new Map<Node, Binding | undefined>();
+  for (const variable of scopes.flatMap(({ variables }) => variables)) {
+    // A class's name is declared a second time for the inside of the class. On Espruino the two are one variable.
+    const binding = byIdentifier.get(asNode(variable.defs[0]?.name)) ?? bindingFor(variable);
+    bindings.set(variable, binding);
+    for (const declaration of binding.declarations) byIdentifier.set(declaration, binding);
+  }
   const uses = scopes.flatMap((scope) =>
     scope.references.map((reference) => ({
       identifier: reference.identifier as Use["identifier"],
@@ -83,9 +88,9 @@ export const resolveNames = (program: Program): Names => {
       owner: asNode(scope.variableScope.block),
     })),
   );
-  const byIdentifier = new Map<Node, Binding | undefined>(uses.map((use) => [use.identifier, use.binding]));
+  for (const { identifier, binding } of uses) byIdentifier.set(identifier, binding);
   return {
-    bindings: [...bindings.values()],
+    bindings: [...new Set(bindings.values())],
     // The first scope is that of the global object.
     topLevel: new Map(scopes[1].variables.map((variable) => [variable.name, bindings.get(variable)!])),
     uses,

@@ -1,5 +1,5 @@
 // What can be told of an expression without running it.
-import type { AnyNode } from "acorn";
+import type { AnyNode, Class } from "acorn";
 import type { Names } from "./scopes.js";
 
 /** Variables may stand for each other in a circle. */
@@ -7,10 +7,19 @@ const MAX_STEPS = 50;
 
 export const isFunction = (node: AnyNode): boolean => node.type.includes("Function");
 
+export const isClass = (node: AnyNode): node is AnyNode & Class =>
+  node.type === "ClassDeclaration" || node.type === "ClassExpression";
+
 /** The text of a string, or of a template that is one. */
 export const textOf = (node?: AnyNode | null): string | undefined => {
   if (node?.type === "TemplateLiteral" && !node.expressions.length) return node.quasis[0].value.cooked ?? undefined;
   return node?.type === "Literal" && typeof node.value === "string" ? node.value : undefined;
+};
+
+/** A string, or a part of a template, as it is written. Empty for anything else. */
+export const rawTextOf = (node: AnyNode): string => {
+  if (node.type === "TemplateElement") return node.value.raw;
+  return node.type === "Literal" && typeof node.value === "string" ? node.raw! : "";
 };
 
 /** The name in `{ name: 1 }` or `{ "name": 1 }`. */
@@ -27,6 +36,10 @@ export const pathOf = (node?: AnyNode): string => {
   if (node?.type === "MemberExpression") return `${pathOf(node.object)}.${memberOf(node) ?? ""}`;
   return node?.type === "Identifier" ? node.name : "";
 };
+
+/** Whether it is a method that calls its callback before it returns. */
+export const callsAtOnce = (callee: AnyNode): boolean =>
+  /^(every|filter|find|findIndex|forEach|map|reduce|replace|some|sort)$/.test(memberOf(callee) ?? "");
 
 /** The name in `require("name")`. */
 export const moduleOf = (node?: AnyNode): string | undefined =>
