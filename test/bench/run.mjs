@@ -1,6 +1,6 @@
 // `npm run bench [-- PART...]`. It needs what .ci/install-peers installs, and the real interpreter.
 import { cpus } from "node:os";
-import { ESPRUINO, ESPRUINO_DOCS, PORT, TOOLS } from "../support/tools.mjs";
+import { EARLIER_RELEASE, ESPRUINO, ESPRUINO_DOCS, PORT, TOOLS } from "../support/tools.mjs";
 
 const SERVERS = ["tftpd-hpa", "atftpd"];
 const NEEDS = {
@@ -11,6 +11,7 @@ const NEEDS = {
   memory: ["tftpd-hpa", "espruino-linux"],
   server: SERVERS,
   pack: ["espruino-linux", "ESPRUINO_DOCS"],
+  bundle: ["espruino-linux", "ESPRUINO_DOCS", "EARLIER_RELEASE"],
   year: [],
   rollout: [],
   endurance: [],
@@ -22,7 +23,7 @@ const parts = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(NEED
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}`);
 for (const part of parts) {
   const missing = NEEDS[part]?.filter(
-    (name) => !{ ...TOOLS, "espruino-linux": ESPRUINO, ESPRUINO_PORT: PORT, ESPRUINO_DOCS }[name],
+    (name) => !{ ...TOOLS, "espruino-linux": ESPRUINO, ESPRUINO_PORT: PORT, ESPRUINO_DOCS, EARLIER_RELEASE }[name],
   );
   if (missing?.length === 0) {
     await (await import(`./${part}.mjs`)).default();

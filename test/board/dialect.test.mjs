@@ -63,6 +63,8 @@ const SUSPECT = [
   "r = Array.prototype.slice.call([1])[0]",
   'r = +(Object.prototype.toString.call([]) == "[object Array]")',
   "if (r) r = [1, , 2]; r = 1",
+  "r = (() => [1, , 2])()[0]",
+  "switch (1) { case 0: r = [1, , 2]; case 1: r = 1; }",
   "class A { delete() { return 1; } } r = new A().delete()",
   "class A { x; } r = 1",
   "[0].forEach(function () { r = g(); }); function g() { return 1; }",
@@ -84,6 +86,7 @@ const SUSPECT = [
 const ACCEPTED = [
   "r = null ?? 1",
   "if (r) r = { a: [1, , 2] }; r = 1",
+  "if (r) { r = [1, , 2]; } r = [1, , 2][0]",
   "try {} finally { for (;;) break; r = (function () { return 1; })(); }",
   "r = (function () { return arguments && (function () { global.arguments; return arguments[0]; })(1); })(0)",
   "Array.prototype.slice = () => 1; r = Array.prototype.slice.call([])",

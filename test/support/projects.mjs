@@ -6,16 +6,22 @@ import { HEADER_SIZE } from "../../src/update/package/header.ts";
 import { makeDirectory } from "./common.mjs";
 import { KEY } from "./packages.mjs";
 
-/** The first of `files` is the entry. Resolves to the script that a board gets. */
-export const packProject = async (files, options) => {
+/** A new folder with these files, which is a project of its own. */
+export const writeProject = (files) => {
   const project = makeDirectory();
+  for (const [name, text] of Object.entries({ ...files, "package.json": "{}" })) {
+    fs.mkdirSync(dirname(project.at(name)), { recursive: true });
+    fs.writeFileSync(project.at(name), text);
+  }
+  return project;
+};
+
+/** The first of `files` is the entry. Resolves to the script that a board gets. */
+export const packProject = async (files, options, packer = pack) => {
+  const project = writeProject(files);
   try {
-    for (const [name, text] of Object.entries({ ...files, "package.json": "{}" })) {
-      fs.mkdirSync(dirname(project.at(name)), { recursive: true });
-      fs.writeFileSync(project.at(name), text);
-    }
     const entry = project.at(Object.keys(files)[0]);
-    return Buffer.from(await pack({ entry, version: 1, key: KEY, ...options })).subarray(HEADER_SIZE);
+    return Buffer.from(await packer({ entry, version: 1, key: KEY, ...options })).subarray(HEADER_SIZE);
   } finally {
     project.remove();
   }

@@ -41,6 +41,9 @@ export const PORT = process.env.ESPRUINO_PORT;
 /** Checkouts of Espruino and of its documentation, whose programs the tests of `pack` use. */
 export const { ESPRUINO_SOURCE, ESPRUINO_DOCS } = process.env;
 
+/** A built checkout of an earlier release of this project, for the benchmark to compare with. */
+export const { EARLIER_RELEASE } = process.env;
+
 const UNSHARE = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"];
 /** Put in front of a command, it gives that a network with only loopback. Unset where the system does not allow it. */
 export const NETWORK_OF_ITS_OWN =

@@ -51,6 +51,8 @@ export interface Application {
 export interface Draft extends Application {
   /** Nothing has been said of them yet, and the rest is of no use if one is fatal. */
   findings: Remark[];
+  /** Unset if it cannot be read. */
+  program?: Program;
   /** False if a file of its bundle cannot be read. */
   isAllRead: boolean;
 }
@@ -124,6 +126,7 @@ export const draftApplication = async (
     mayRequire: (module) =>
       !program || !isAllRead || asked.some((found) => found.name === module || !isKnown(found.name ?? "")),
     findings,
+    program,
     isAllRead,
   };
 };

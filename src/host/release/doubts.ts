@@ -1,10 +1,9 @@
 // What is legal in an application, and likely to be a mistake.
-import { type Expression, type ObjectExpression, type SpreadElement } from "acorn";
+import { type Expression, type ObjectExpression, type Program, type SpreadElement } from "acorn";
 import { simple } from "acorn-walk";
 import { isPublicKey, PUBLIC_PREFIX } from "../../update/package/key.js";
 import { DEFAULT_SLOT_SIZE } from "../../update/slots/layout.js";
 import { MAX_PASSWORD, MAX_SSID } from "../../update/types.js";
-import { readProgram } from "./dialect/parse.js";
 import { keyOf } from "./dialect/values.js";
 import type { Remark } from "./findings.js";
 import { boardKeyOf, isSecretKey, SECRET_PREFIX } from "./keys.js";
@@ -49,8 +48,7 @@ const faultsOfNetwork = ({ properties }: ObjectExpression): string[] => {
   });
 };
 
-const examine = (text: string): Findings => {
-  const { program } = readProgram(text);
+const examine = (text: string, program?: Program): Findings => {
   const findings: Findings = { keys: [], contentKeys: [], longestSleep: 0, methods: new Set(), networkFaults: [] };
   const constants = new Map<string, number>();
   const sleeps: (Expression | SpreadElement)[] = [];
@@ -116,8 +114,12 @@ const doubtsAboutKeys = ({ keys }: Findings, { key, contentKey, nextKey }: Keys)
     .map((found) => `may move boards to ${describeKey(found)}; --next-key-file checks that you have it`);
 
 /** `size` is that of all the package's contents. Each message reads on from the application's name. */
-export const doubtsAbout = (text: string, size: number, keys: Keys): Remark[] => {
-  const findings = examine(text);
+export const doubtsAbout = (
+  { text, program }: { text: string; program?: Program },
+  size: number,
+  keys: Keys,
+): Remark[] => {
+  const findings = examine(text, program);
   const reserve = text.includes("TFTPAgent") ? AGENT_RESERVE : 0;
   const isOpen = !keys.contentKey;
   const mistake = mistakeInKeys(findings, keys);

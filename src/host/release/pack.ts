@@ -56,7 +56,7 @@ export const makeContents = async (
   const draft = await draftApplication(input, name, options, (program) => findForeignModules(program, board));
   const contents = options.withModules ? carry(draft.bytes, readCarriedModules(), draft.mayRequire) : draft.bytes;
   // What a file that is missing from the bundle would have said cannot be known.
-  const doubts = draft.isAllRead || options.force ? doubtsAbout(draft.text, contents.length, options) : [];
+  const doubts = draft.isAllRead || options.force ? doubtsAbout(draft, contents.length, options) : [];
   reportFindings(
     [...draft.findings, ...doubts.map((doubt) => ({ ...doubt, message: `${name} ${doubt.message}` }))],
     warn,

@@ -1,4 +1,5 @@
 // Makes one script of an entry file and all that it requires or imports: gather, link, lower, and put together.
+import { InputError } from "../../input.js";
 import type { Remark } from "../findings.js";
 import { addedTo, joinScripts, type Script } from "../script.js";
 import { assemble, findRequired } from "./assemble.js";
@@ -29,7 +30,7 @@ const prefixFor = (files: ProjectFile[]): string => {
   return prefix;
 };
 
-export const bundle = async (entryText: string, entryName: string, options: ProjectOptions): Promise<Bundle> => {
+const build = async (entryText: string, entryName: string, options: ProjectOptions): Promise<Bundle> => {
   const { entry, files, findings } = await gatherProject(entryText, entryName, options);
   const [prefix, required] = [prefixFor(files), findRequired(files)];
   const linked = await link(files, required, prefix);
@@ -55,3 +56,8 @@ export const bundle = async (entryText: string, entryName: string, options: Proj
     isData: (file) => dataFiles.has(file),
   };
 };
+
+export const bundle = (entryText: string, entryName: string, options: ProjectOptions): Promise<Bundle> =>
+  build(entryText, entryName, options).catch((error: unknown) => {
+    throw error instanceof RangeError ? new InputError(`${entryName}: its modules are nested too deeply`) : error;
+  });

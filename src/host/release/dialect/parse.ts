@@ -17,12 +17,11 @@ export interface Syntax {
 export type Reading = { findings: Finding[] } & (Syntax | { program?: undefined });
 
 /** The offset of a node that lies too deep, if there is one. */
-const findTooDeep = (program: Program): number | undefined => {
-  const pending: [node: object, depth: number][] = [[program, 0]];
-  for (let next = pending.pop(); next; next = pending.pop()) {
-    const [node, depth] = next;
-    if (depth > MAX_DEPTH && "start" in node) return node.start as number;
-    for (const child of Object.values(node)) if (child && typeof child === "object") pending.push([child, depth + 1]);
+const findTooDeep = (node: object, depth = 0): number | undefined => {
+  if (depth > MAX_DEPTH && "start" in node) return node.start as number;
+  for (const child of Array.isArray(node) ? (node as unknown[]) : Object.values(node)) {
+    const at = child && typeof child === "object" ? findTooDeep(child, depth + 1) : undefined;
+    if (at !== undefined) return at;
   }
 };
 

@@ -102,6 +102,12 @@ const withoutCodePoints = (raw: string): string =>
     return code < 0x80 ? `\\x${code.toString(16).padStart(2, "0")}` : String.fromCodePoint(code);
   });
 
+/** Whether Espruino may read the last of `ancestors` without running it. It skips what is between braces unread. */
+const mayBePassedOver = (ancestors: AnyNode[]): boolean => {
+  const braces = ancestors.findLastIndex(({ type }) => type === "BlockStatement" || type === "ObjectExpression");
+  return ancestors.slice(braces + 1).some(({ type }) => /^(If|Conditional|Logical|Switch|For|While|Arrow)/.test(type));
+};
+
 /** Espruino parses these and then matches something else: ?, {n}, a repeated group, \b, \1, and flags but g and i. */
 const isMisreadRegex = ({ pattern, flags }: { pattern: string; flags: string }): boolean => {
   const operators = pattern.replace(/\[(\\.|[^\]])*\]|\\[^bB1-9]/g, "_");
@@ -127,8 +133,7 @@ export const findMissingSyntax = (program: Program): Finding[] => {
     else if (classFault) warn(`on Espruino ${classFault}`, "lowering");
     else if (raw.includes("\\u{") && withoutCodePoints(raw) !== raw)
       lacks("\\u{} escapes", [replace(node, withoutCodePoints(raw))]);
-    else if (node.type === "ArrayExpression" && node.elements.includes(null) && ancestors.at(-2)!.type !== "Property") {
-      // Espruino skips an object by its braces, without a look inside.
+    else if (node.type === "ArrayExpression" && node.elements.includes(null) && mayBePassedOver(ancestors)) {
       const wrapping = [insert(node.start, "({a:"), insert(node.end, "}).a")];
       warn("on Espruino an array with a hole is a syntax error in a branch that is not taken", wrapping);
     } else if (node.type === "Literal" && node.regex && (!node.value || isMisreadRegex(node.regex))) {
