@@ -112,6 +112,10 @@ test.each([
   [{ "main.ts": "\nawait 1;" }, /main.ts:2:\d+: await needs an async function/],
   [{ "main.js": "var [a] = [];\nfunction f() { return () => arguments; }" }, /main.js:2:29: .*use a rest parameter/],
   [{ "main.js": "var [a] = [];\nclass A extends B { m() { return super.x; } }" }, /main.js:2:34: .*only call a method/],
+  [
+    { "main.js": "var [a] = [];\nclass A extends B { static get n() { return this.m; } }" },
+    /main.js:2:45: .*name the class/,
+  ],
   [{ "main.js": "var [a] = [];\nclass A extends Error {}" }, /main.js:2:1: .*extend Error/],
   [{ "main.js": "async function f() {\n  for await (const a of []);\n}" }, /main.js:2:3: .*for await/],
   [{ "main.js": "for (let a of []) {\n  var [] = [() => a];\n}" }, /main.js:\d:\d+: this cannot be lowered/],

@@ -78,6 +78,19 @@ test.each([
   expect((await bundled(importing(name, files))).match(/right|wrong/g)).toEqual(["right"]);
 });
 
+test.each([
+  [{ sideEffects: false }, ["right"]],
+  [{}, ["wrong", "right"]],
+])("of a package with %j, a file whose exports are not used leaves %j", async (manifest, left) => {
+  const files = importing("a", {
+    "node_modules/a/package.json": json(manifest),
+    "node_modules/a/index.js": 'export * from "./b.js"; export * from "./c.js";',
+    "node_modules/a/b.js": 'export const other = make("wrong");',
+    "node_modules/a/c.js": 'export const name = make("right");',
+  });
+  expect((await bundled(files)).match(/right|wrong/g)).toEqual(left);
+});
+
 test("a module that the program makes itself is not taken from node_modules", async () => {
   const files = { "app.js": 'require("a"); Modules.addCached("a", "");', "node_modules/a/index.js": WRONG };
   expect(await bundled(files)).toBe(files["app.js"]);

@@ -25,7 +25,7 @@ export const LOWERED = {
     says: [[1], [2, 3], [4]],
     files: {
       "app.js": `const outer = (...a) => (...b) => [a, b]; done(outer(1)(2, 3).concat([require("./old")(0)(4)]));`,
-      "old.js": `module.exports = function () { var first = arguments[0];
+      "old.js": `module.exports = function (_, global) { var first = arguments[0];
         return function () { return Array.prototype.slice.call(arguments, first); }; };`,
     },
   },
@@ -64,6 +64,14 @@ export const LOWERED = {
       "c.ts":
         'import { B } from "./b"; export class C extends B { n = this.made.push("c"); async read() { return this.made; } }',
       "d.js": 'import { C } from "./c"; export class D extends C { constructor() { super(); this.made.push("d"); } }',
+    },
+  },
+  "a subclass sees its base's static members until it has its own": {
+    says: [2, 2, 5, true, 7, 9],
+    files: {
+      "app.js": `class A { static n = 1; static get twice() { return 7; } static get own() { return 0; } static make(...args) { return new this(...args); } }
+        class B extends A { static get own() { return 9; } } class C extends B {}
+        A.n++; const before = C.n; C.n = 5; done([before, B.n, C.n, C.make() instanceof C, C.twice, C.own]);`,
     },
   },
   "classes that Espruino cannot parse": {

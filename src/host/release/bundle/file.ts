@@ -27,6 +27,8 @@ export interface ProjectFile {
   requirements: Requirement[];
   /** The file that each name in it leads to. */
   targets: Map<string, ProjectFile>;
+  /** Whether it is of an npm package that says that its files do nothing but export. */
+  isPure?: boolean;
   /** Whether it may be asked for while it is still loading. */
   isInCircle: boolean;
 }

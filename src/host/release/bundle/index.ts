@@ -49,7 +49,7 @@ const build = async (entryText: string, entryName: string, options: ProjectOptio
     findings: [
       ...findings,
       ...linked.findings,
-      ...lowered.findings.map((finding) => ({ ...finding, fatal: !options.force })),
+      ...lowered.refusals.map((finding) => ({ ...finding, fatal: !options.force })),
     ],
     isAllRead: files.every(({ syntax }) => syntax),
     holds: (name) => name !== undefined && names.has(name),

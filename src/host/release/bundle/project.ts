@@ -7,7 +7,7 @@ import { addedTo, type Script, scriptOf } from "../script.js";
 import { findInCircles } from "./circles.js";
 import { type Form, readData, splitForm, textIn } from "./data.js";
 import { analyse, type ProjectFile } from "./file.js";
-import { createResolver, isInPackage, type Resolution, SCRIPTS, TYPESCRIPT } from "./resolve.js";
+import { createResolver, isInPackage, isInPurePackage, type Resolution, SCRIPTS, TYPESCRIPT } from "./resolve.js";
 import { COMPUTED_NAME, doubtAboutNamesake, whyMissing } from "./unmet.js";
 
 /** In bytes. Espruino refuses a longer name. */
@@ -122,8 +122,8 @@ export const gatherProject = async (
 
     const key = `${path}?${form ?? ""}`;
     if (!files.has(key)) {
-      files.set(key, await reader.readModule(path, form));
       const isOfPackage = isInPackage(path) && (!local || via.has(file));
+      files.set(key, { ...(await reader.readModule(path, form)), isPure: isOfPackage && isInPurePackage(path) });
       if (isOfPackage) via.set(files.get(key)!, via.get(file) ?? relative("", file.path));
     }
     file.targets.set(request, files.get(key)!);

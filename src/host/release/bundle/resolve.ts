@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
 import type { ResolveFunctionAsync } from "enhanced-resolve";
+import { LIMITS, readText } from "../../input.js";
 import type { Requirement } from "../requires.js";
 
 export const SCRIPTS = [".js", ".mjs", ".cjs"];
@@ -38,6 +39,12 @@ const fileAt = (path: string): string | undefined => {
 const foldersFrom = (folder: string): string[] => {
   const isTop = fs.existsSync(join(folder, "package.json")) || dirname(folder) === folder;
   return [folder, ...(isTop ? [] : foldersFrom(dirname(folder)))];
+};
+
+/** Whether the file's package.json has `"sideEffects": false`. */
+export const isInPurePackage = (path: string): boolean => {
+  const manifest = join(foldersFrom(dirname(path)).at(-1)!, "package.json");
+  return isFile(manifest) && /"sideEffects"\s*:\s*false/.test(readText(manifest, LIMITS.config));
 };
 
 /** A board is neither Node nor a browser, so a package's builds for those are passed over. */

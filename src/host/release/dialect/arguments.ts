@@ -8,14 +8,10 @@ import type { Names } from "./scopes.js";
 import { pathOf } from "./values.js";
 
 /** To ask the global object for it makes the running function's own. Any other engine just finds nothing there. */
-const RENEWAL = "global.arguments;";
+const isRenewal = (node: AnyNode): boolean =>
+  node.type === "ExpressionStatement" && /^global(This)?\.arguments$/.test(pathOf(node.expression));
 
-const isRenewal = (node?: AnyNode): boolean =>
-  node?.type === "ExpressionStatement" &&
-  node.expression.type === "MemberExpression" &&
-  pathOf(node.expression) + ";" === RENEWAL;
-
-export const findSharedArguments = (program: Program, { uses }: Names): Finding[] => {
+export const findSharedArguments = (program: Program, { uses, bindings }: Names): Finding[] => {
   /** For each function, its first use. */
   const users = new Map<Node, Node>();
   for (const { identifier, binding, owner } of uses) {
@@ -24,6 +20,7 @@ export const findSharedArguments = (program: Program, { uses }: Names): Finding[
   }
   const findings: Finding[] = [];
   if (users.size < 2) return findings;
+  const renewal = `${bindings.some(({ name }) => name === "global") ? "globalThis" : "global"}.arguments;`;
   fullAncestor(program, (node: AnyNode, _state, ancestors) => {
     if (node.type !== "FunctionDeclaration" && node.type !== "FunctionExpression") return;
     const statements = node.body.body;
@@ -34,7 +31,7 @@ export const findSharedArguments = (program: Program, { uses }: Names): Finding[
       at: users.get(node)!.start,
       message: "on Espruino this may be the arguments of the function around it",
       fatal: false,
-      remedy: first && [insert(first.start, RENEWAL)],
+      remedy: first && [insert(first.start, renewal)],
     });
   });
   return findings;

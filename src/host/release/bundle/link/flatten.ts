@@ -7,7 +7,7 @@ import { isEsModule, type ProjectFile, statementsOf } from "../file.js";
 import { ownExportsOf } from "./declarations.js";
 import { framed, type Input } from "./inputs.js";
 import { type Output, readOutput } from "./output.js";
-import { isReadable, runRollup, Unlinkable } from "./rollup.js";
+import { isReadable, runRollup, type Text, Unlinkable } from "./rollup.js";
 
 /** A plain module is external, and with this `interop` it is used as it is: a built-in one has no keys to copy. */
 const OUTPUT_OPTIONS: OutputOptions = {
@@ -46,9 +46,11 @@ const flattenOnce = async (inputs: Input[], asked: ProjectFile[], prefix: string
     const target = files.get(importer)?.targets.get(name);
     return isEsModule(target) ? ids.get(target!)! : (target?.id ?? name);
   };
-  const texts = new Map([
+  const texts = new Map<string, Text>([
     [`${prefix}_root`, rootFor(ids, asked, prefix)],
-    ...inputs.map(({ file, script }) => [ids.get(file)!, script] as const),
+    ...inputs.map(
+      ({ file, script, outline }) => [ids.get(file)!, { ...script, isPure: file.isPure && !outline }] as const,
+    ),
   ]);
   return readOutput(await runRollup(texts, resolve, OUTPUT_OPTIONS), prefix);
 };

@@ -73,12 +73,14 @@ export const link = async (all: ProjectFile[], required: Set<ProjectFile>, prefi
   linked.preamble = joinScripts([scopes.earlyFunctions(), addedTo(entry.script, namespaces.get(undefined) ?? "")]);
 
   for (const [index, { file, outline: shown }] of inputs.entries()) {
-    const isUnused = file.data && !globals.find(file);
-    const text = shown
-      ? editScript(file.script, [...importEdits[index], ...editsForExports(file, shown, globals)])
-      : scopes.textOf(output.parts.get(index)!);
+    const part = output.parts.get(index);
+    const isUnused = !part || (file.data && !globals.find(file));
+    let text = addedTo(file.script, "");
+    if (!isUnused && shown)
+      text = editScript(file.script, [...importEdits[index], ...editsForExports(file, shown, globals)]);
+    else if (!isUnused) text = scopes.textOf(part);
     const filling = addedTo(file.script, namespaces.has(index) ? `\n${namespaces.get(index)}` : "");
-    linked.texts.set(file, joinScripts(isUnused ? [filling] : [nameBaseClasses(text, prefix, globals), filling]));
+    linked.texts.set(file, joinScripts([nameBaseClasses(text, prefix, globals), filling]));
   }
   linked.findings = [...findMissingExports(inputs, output, scopes), ...findEarlyCalls(inputs, output)];
   return linked;

@@ -24,7 +24,7 @@ const notExported = (file: ProjectFile, locals: string[]): Located[] => {
 /** An export that is missing is a mistake only where it is used, since it may have been a type. */
 export const findMissingExports = (inputs: Input[], output: Output, scopes: Scopes): Located[] => [
   ...inputs.flatMap(({ file, outline }, index) => {
-    const { answers } = output.parts.get(index)!;
+    const answers = output.parts.get(index)?.answers ?? [];
     const uses = outline?.uses.filter(({ query }) => scopes.isMissing(answers[query])) ?? [];
     return notExported(
       file,

@@ -28,7 +28,7 @@ export interface Namespace {
 export interface Output {
   script: Traced;
   syntax: Analysis;
-  /** By the index of their inputs. */
+  /** By the index of their inputs. A pure one that nothing uses has none. */
   parts: Map<number, Part>;
   /** Unset for a statement of Rollup's own. */
   partAt(offset: number): Part | undefined;

@@ -10,8 +10,13 @@ export class Unlinkable extends Error {}
 /** What a name in the text with the id `importer` leads to. An id that is not among the texts is an external one. */
 export type Resolve = (name: string, importer: string) => string;
 
+export interface Text extends Script {
+  /** Whether all of it can go if none of its exports is used, whatever it seems to do. */
+  isPure?: boolean;
+}
+
 const bundleTexts = async (
-  texts: Map<string, Script>,
+  texts: Map<string, Text>,
   resolve: Resolve,
   output: OutputOptions,
   onLog: (log: RollupLog) => void,
@@ -36,7 +41,7 @@ const bundleTexts = async (
             const id = importer ? resolve(name, importer) : name;
             return { id, external: !texts.has(id) };
           },
-          load: (id) => texts.get(id)!.code,
+          load: (id) => ({ code: texts.get(id)!.code, moduleSideEffects: !texts.get(id)!.isPure }),
         },
       ],
     });
@@ -54,27 +59,21 @@ const bundleTexts = async (
 };
 
 /** `texts` are by their ids, and the first is the one to start from. Of two `export *` with one name, the first wins. */
-export const runRollup = async (
-  texts: Map<string, Script>,
-  resolve: Resolve,
-  output: OutputOptions,
-): Promise<Traced> => {
+export const runRollup = async (texts: Map<string, Text>, resolve: Resolve, output: OutputOptions): Promise<Traced> => {
+  // Rollup would leave such a name out, so the text that has the two gets a line which says where it comes from.
+  const choices = new Map<string, Set<string>>();
+  const result = await bundleTexts(texts, resolve, output, ({ code, reexporter = "", binding, ids = [] }) => {
+    if (code !== "NAMESPACE_CONFLICT") return;
+    const line = `export { ${JSON.stringify(binding)} } from "${ids[0]}";`;
+    choices.set(reexporter, (choices.get(reexporter) ?? new Set<string>()).add(line));
+  });
+  if (!choices.size) return result;
   const settled = new Map(texts);
-  const conflicts = new Set<string>();
-  let [result, known]: [Traced | undefined, number] = [undefined, -1];
-  while (conflicts.size > known) {
-    known = conflicts.size;
-    result = await bundleTexts(new Map(settled), resolve, output, ({ code, reexporter = "", binding, ids = [] }) => {
-      if (code !== "NAMESPACE_CONFLICT" || conflicts.has(`${reexporter} ${binding}`)) return;
-      conflicts.add(`${reexporter} ${binding}`);
-      const text = settled.get(reexporter)!;
-      settled.set(
-        reexporter,
-        joinScripts([text, addedTo(text, `export { ${JSON.stringify(binding)} } from "${ids[0]}";`)]),
-      );
-    });
+  for (const [id, lines] of choices) {
+    const text = texts.get(id)!;
+    settled.set(id, { ...text, ...joinScripts([text, addedTo(text, [...lines].join(""))]) });
   }
-  return result!;
+  return runRollup(settled, resolve, output);
 };
 
 /** Unset if Rollup refuses the script. All that it imports is external. */

@@ -12,6 +12,8 @@ const classesIn = ({ program }: Analysis): Class[] => {
 
 export const hasClass = (syntax: Analysis): boolean => classesIn(syntax).length > 0;
 
+export const hasSubclass = (syntax: Analysis): boolean => classesIn(syntax).some(({ superClass }) => superClass);
+
 /** Whether a class extends anything but another class of the same file. */
 export const hasForeignBase = (syntax: Analysis): boolean => {
   const classes = classesIn(syntax);

@@ -11,8 +11,11 @@ import { helperName } from "./helpers.js";
 const isMember = (node: AnyNode): boolean =>
   node.type === "MethodDefinition" || node.type === "PropertyDefinition" || (node.type === "Property" && node.method);
 
-/** What Espruino may run as it stands, and the compiler would lower to something else. */
-export const findUnlowerable = ({ program }: Analysis): Finding[] => {
+const isStaticAccessor = (node?: AnyNode): boolean =>
+  node?.type === "MethodDefinition" && node.static && (node.kind === "get" || node.kind === "set");
+
+/** What Espruino may run as it stands, and the compiler would lower to something else. `hasSubclass` is of the project. */
+export const findUnlowerable = ({ program }: Analysis, hasSubclass: boolean): Finding[] => {
   const findings: Finding[] = [];
   const refuse = ({ start }: AnyNode, what: string): unknown =>
     findings.push({ at: start, message: `this file has to be lowered for Espruino, and ${what}`, fatal: true });
@@ -24,6 +27,8 @@ export const findUnlowerable = ({ program }: Analysis): Finding[] => {
     } else if (node.type === "MemberExpression" && node.object.type === "Super") {
       const isCalled = parent?.type === "CallExpression" && parent.callee === node;
       if (!isCalled) refuse(node, "super can then only call a method");
+    } else if (node.type === "ThisExpression" && hasSubclass && isStaticAccessor(ancestors.findLast(isMember))) {
+      refuse(node, "`this` in a static getter or setter is then never a subclass: name the class");
     } else if (node.type === "Super" && ancestors.findLast(isMember)?.type === "Property") {
       refuse(node, "super then works only in a class");
     }

@@ -31,9 +31,16 @@ const HELPERS = {
   return new Function("C", "a", "return new C(" + list.join() + ")")(Class, args);
 }`,
 
-  /** On Espruino a function inherits nothing, so static members are copied. */
+  /** On Espruino a function inherits nothing, so each static member is read from the base until the class sets its own. */
   extend: `(Class, Base) {
-  for (var key in Base) if (key != "prototype") Class[key] = Base[key];
+  Object.getOwnPropertyNames(Base).forEach(function (key) {
+    if (key == "prototype" || Object.getOwnPropertyNames(Class).indexOf(key) >= 0) return;
+    Object.defineProperty(Class, key, {
+      configurable: true,
+      get: function () { return Base[key]; },
+      set: function (value) { delete Class[key]; Class[key] = value; }
+    });
+  });
   Class.prototype = Object.create(Base.prototype);
   Class.prototype.constructor = Class;
 }`,
