@@ -1,13 +1,17 @@
 // Whole projects, from their source to a confirmed release.
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { crc32 } from "../../hal/node/crc32.ts";
 import { pack } from "../../src/host/release/index.ts";
 import { BOARDS, useServer } from "../support/boards.mjs";
+import { noise } from "../support/common.mjs";
 import { START } from "../support/field.mjs";
+import { builtModules, createInterpreter } from "../support/interpreter.mjs";
 import { KEY, packageOf } from "../support/packages.mjs";
 import { packProject } from "../support/projects.mjs";
+import { FIRST_MODULES, SECOND_MODULES, THIRD_MODULES } from "../support/released.mjs";
 import { ROOT } from "../support/tools.mjs";
+import { updatingFrom } from "../support/updating.mjs";
 
 const server = useServer();
 const PAGE = "<li>A line of the greenhouse's page</li>\n".repeat(750);
@@ -85,5 +89,31 @@ describe.for(BOARDS.filter(({ isPort }) => !isPort))("on $name", ({ isPresent, c
     expect(await trialOf(await pack({ entry, bundle: true, minify: true, version: 1, key: KEY }))).toContain(
       "soil 0%, dry",
     );
+  });
+});
+
+describe.skipIf(!BOARDS[1].isPresent).each([
+  ["first", FIRST_MODULES],
+  ["second", SECOND_MODULES],
+  ["third", THIRD_MODULES],
+  ["present", builtModules()],
+])("on the real interpreter with the %s modules", (_name, modules) => {
+  test.each([false, true])("a bundled file stays in either slot (carried modules: %s)", async (withModules) => {
+    const table = noise(6000, 1);
+    const files = {
+      "app.js": `import table from "./table.bin"; var ran = [E.CRC32(table), E.getSizeOf(table)];`,
+      "table.bin": table,
+    };
+    const contents = await packProject(files, { bundle: true, withModules });
+    const create = async () => {
+      const board = await createInterpreter(modules);
+      onTestFinished(board.remove);
+      return board;
+    };
+    const board = await updatingFrom(server).prepare(create);
+    for (const version of [1, 2]) {
+      await board.fetch(packageOf(contents, version));
+      expect(await board.confirm()).toMatchObject({ version, ran: [crc32(table), 1] });
+    }
   });
 });

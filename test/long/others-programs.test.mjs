@@ -45,6 +45,8 @@ describe.skipIf(!canRun || !ESPRUINO_SOURCE)("Espruino's own tests have the same
     "test_ternary_broken",
   ];
   const NOT_TYPESCRIPT = [...NEED_FORCE.slice(1), "test_let_in_module", "test_pretokenise3", "test_string_match"];
+  /** This one fails as written, for a function that is used above its declaration. A bundle moves that up. */
+  const NEEDS_HOISTING = "test_262_FAIL";
   const tests = Object.entries(ESPRUINO_SOURCE ? scriptsIn(ESPRUINO_SOURCE, "tests") : {});
 
   test("there are some", () => expect(tests.length).toBeGreaterThan(300));
@@ -62,7 +64,9 @@ describe.skipIf(!canRun || !ESPRUINO_SOURCE)("Espruino's own tests have the same
           (packed) => resultOf(packed, data),
           String,
         );
-        if (!isDeepStrictEqual(result, asWritten)) changed.push(JSON.stringify({ way, ...flags, asWritten, result }));
+        const isMended = name === NEEDS_HOISTING && flags.bundle;
+        const expected = isMended ? { ...asWritten, verdict: "PASS", uncaught: undefined } : asWritten;
+        if (!isDeepStrictEqual(result, expected)) changed.push(JSON.stringify({ way, ...flags, asWritten, result }));
       };
 
       const asEntry = await resultOf(text, data);
@@ -85,6 +89,16 @@ describe.skipIf(!canRun || !ESPRUINO_SOURCE)("Espruino's own tests have the same
             { bundle: true, minify },
             asModule,
           );
+        // Its `result` has to be a global, and its timers cannot name its variables.
+        if (!/(var|let|const) result|set(Timeout|Interval)\(["']/.test(text) && !NEED_FORCE.includes(name)) {
+          const files = {
+            "app.js": 'import { end } from "./test.js"; end;',
+            "test.js": `${text}\n;export const end = 1;`,
+          };
+          const inFunction = await resultOf(`(function () {${text}\n})();`, data);
+          if (inFunction.verdict !== "ended by SIGKILL")
+            await compare("as an ES module", files, { bundle: true, minify }, inFunction);
+        }
         if (!NOT_TYPESCRIPT.includes(name))
           await compare("as TypeScript", { "app.ts": text }, { bundle: true, minify }, asEntry);
       }
@@ -96,7 +110,13 @@ describe.skipIf(!canRun || !ESPRUINO_SOURCE)("Espruino's own tests have the same
 describe.skipIf(!canRun || !ESPRUINO_DOCS)("the modules of Espruino's documentation", () => {
   const modules = ESPRUINO_DOCS ? scriptsIn(ESPRUINO_DOCS, "modules", "devices") : {};
   /** Each of these is true. */
-  const WARNINGS = [/^ui.js:.* this name is computed/, /^NRF52LL.js:.* slice of a typed array/];
+  const WARNINGS = [
+    /^ui.js:.* this name is computed/,
+    /^NRF52LL.js:.* slice of a typed array/,
+    /^QOA.js:.* E.compiledC/,
+    /^MCP9808.js:.* "°"/,
+    /board has no module "(CC3000|ESP8266|WIZnet|tv)"/,
+  ];
 
   /** The module, and those that it needs, by their paths. */
   const withNeeds = (name, folder) => {
@@ -123,7 +143,9 @@ describe.skipIf(!canRun || !ESPRUINO_DOCS)("the modules of Espruino's documentat
       { "app.js": entry, ...withNeeds(name, "modules") },
       { bundle: true, minify: true, warn },
     );
-    if (asWritten.uncaught === "Uncaught SyntaxError") return expect(packing).rejects.toThrow("Espruino has no");
+    // It loads only once it has been lowered.
+    if (asWritten.uncaught === "Uncaught SyntaxError")
+      return expect((await resultOf(await packing)).uncaught).not.toBe(asWritten.uncaught);
     expect(await resultOf(await packing)).toEqual(asWritten);
     expect(warnings.filter((warning) => !WARNINGS.some((known) => known.test(warning)))).toEqual([]);
   });

@@ -167,6 +167,16 @@ describe.skipIf(!ESPRUINO || !MAY_SET_PRIORITY)("a board", () => {
     expect(board.flash().equals(before)).toBe(true);
   });
 
+  test.each([
+    ["2v20", false],
+    ["2v21", true],
+  ])("with %s gets a bundled file as a raw string: %s", async (version, isRaw) => {
+    const board = await connect("", (text) => text.replace("process.env.VERSION", `"${version}"`));
+    const files = { "a.js": 'var page = require("./a.txt");', "a.txt": "a line\n".repeat(50) };
+    expect(await board.send(["--app", "a.js", "--bundle"], files)).toMatchObject({ code: 0 });
+    expect([board.flash().includes(files["a.txt"]), board.flash().includes("a line\\x0a")]).toEqual([isRaw, !isRaw]);
+  });
+
   test("that gets a byte wrong is left without boot code, and says so", async () => {
     const board = await connect("", (text) => text.replace(/(write\("TFTPStore",atob\(")./, "$1A"));
     expect(await board.send(["--app", "a.js"], { "a.js": "var a;" })).toMatchObject({

@@ -143,6 +143,20 @@ export const LINKED = {
       "c.js": 'import * as all from "./all"; export const read = () => all.z;',
     },
   },
+  "a function that is used after its block": {
+    says: 1,
+    files: {
+      "app.js": 'import { one } from "./a"; done(one);',
+      "a.js": "if (global.done) { function make() { return 1; } } export const one = make();",
+    },
+  },
+  "a function that gets other code": {
+    says: "replaced",
+    files: {
+      "app.js": `import { hook, run } from "./a"; if (hook.replaceWith) hook.replaceWith(() => done("replaced")); else done("replaced"); run();`,
+      "a.js": "export function hook() {} export function run() { hook(); }",
+    },
+  },
   "code point escapes": {
     says: ["A", 1],
     files: { "app.ts": String.raw`done(["\u{41}", "\u{0a}".length]);` },

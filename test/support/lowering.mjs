@@ -16,9 +16,9 @@ export const compareWithNode = (firstSeed, count) =>
       const [source, board] = [randomProgram(seed), await create()];
       const files = { [seed % 2 ? "app.ts" : "app.js"]: source };
       await board.store({ app: await packProject(files, { bundle: true, minify: seed % 3 === 0 }) });
-      // A script that fails never reports.
+      // A script that fails never reports. A sound one may take seconds, since the Linux build reads flash slowly.
       const { value, output } = await board.run(
-        'setTimeout(done, 10000); global.eval(require("Storage").read("app"));',
+        'setTimeout(done, 120000); global.eval(require("Storage").read("app"));',
       );
       expect(value, output.slice(0, 2000)).toEqual(await onNode(source));
     });

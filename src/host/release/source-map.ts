@@ -1,5 +1,6 @@
 // Follows a tool's source map back to the scripts that the tool was given.
 import { SourceMap, type SourceMapPayload, type SourceMapping } from "node:module";
+import { obtain } from "./maps.js";
 import { indexAt, lineStartsOf, type Script } from "./script.js";
 
 export interface Traced extends Script {
@@ -16,8 +17,7 @@ export const traceBack = (
 ): Traced => {
   let map: SourceMap | undefined;
   const lineStarts = new Map<string, number[]>();
-  const linesOf = (text: string): number[] =>
-    lineStarts.get(text) ?? lineStarts.set(text, lineStartsOf(text)).get(text)!;
+  const linesOf = (text: string): number[] => obtain(lineStarts, text, () => lineStartsOf(text));
 
   const originOf: Traced["originOf"] = (at) => {
     map ??= new SourceMap(JSON.parse(mapText()) as SourceMapPayload);

@@ -1,6 +1,7 @@
 // The globals by which files get at what they import. An export has one only if another file uses it, and then costs a
 // board a single variable block. An object for each module would cost several.
 import type { Binding, Use } from "../../dialect/scopes.js";
+import { obtain } from "../../maps.js";
 import { type Edit, indexAt, insert } from "../../script.js";
 import type { Analysis } from "../file.js";
 
@@ -29,21 +30,16 @@ export const defineGetter = (owner: string, name: string, value: string, hasSett
   return `Object.defineProperty(${owner}, ${JSON.stringify(name)}, { enumerable: true, get: function () { return ${value}; }${setter} });`;
 };
 
+/** Where a program sets each variable, and where each of its top-level statements starts. */
 interface Layout {
   writes: Map<Binding | undefined, Use[]>;
   starts: number[];
 }
 
-const layouts = new WeakMap<Analysis, Layout>();
-
-const layoutOf = (syntax: Analysis): Layout => {
-  if (layouts.has(syntax)) return layouts.get(syntax)!;
+const layoutOf = ({ program, names }: Analysis): Layout => {
   const writes: Layout["writes"] = new Map();
-  for (const use of syntax.names.uses.filter(({ isWrite }) => isWrite)) {
-    if (!writes.has(use.binding)) writes.set(use.binding, []);
-    writes.get(use.binding)!.push(use);
-  }
-  return layouts.set(syntax, { writes, starts: syntax.program.body.map(({ start }) => start) }).get(syntax)!;
+  for (const use of names.uses) if (use.isWrite) obtain(writes, use.binding, () => []).push(use);
+  return { writes, starts: program.body.map(({ start }) => start) };
 };
 
 /** `prefix` starts no name in the project. */
@@ -51,15 +47,16 @@ export const createGlobals = (prefix: string): Globals => {
   const names = new Map<Shared, string>();
   /** These are defined where their variables are. */
   const getters = new Set<string>();
+  const layouts = new Map<Analysis, Layout>();
 
   return {
-    nameFor: (shared) => names.get(shared) ?? names.set(shared, prefix + names.size.toString(36)).get(shared)!,
+    nameFor: (shared) => obtain(names, shared, () => prefix + names.size.toString(36)),
     find: (shared) => names.get(shared),
 
     publish(variable, syntax, name, start, isSetElsewhere) {
       const global = names.get(variable);
       if (!global) return [];
-      const layout = layoutOf(syntax);
+      const layout = obtain(layouts, syntax, () => layoutOf(syntax));
       const writes = layout.writes.get(variable) ?? [];
       // A function may set it at any time.
       if (writes.some(({ owner }) => owner !== variable.owner)) {

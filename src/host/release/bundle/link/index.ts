@@ -53,8 +53,10 @@ export const link = async (all: ProjectFile[], required: Set<ProjectFile>, prefi
 
   const realMembers = findRealMembers(files);
   const outline = (index: number): Input => outlineOf(files[index], index, prefix, realMembers);
+  // Espruino's `replaceWith` gives a function other code, so Rollup would be wrong about what a call of it does.
+  const mayShake = !all.some(({ script }) => script.code.includes("replaceWith"));
   const inputs = files.map((file, index) =>
-    file !== entry && canBeShownWhole(file, realMembers)
+    mayShake && file !== entry && canBeShownWhole(file, realMembers)
       ? { file, script: framed(file.script, index, prefix) }
       : outline(index),
   );
@@ -72,13 +74,14 @@ export const link = async (all: ProjectFile[], required: Set<ProjectFile>, prefi
   const namespaces = fillNamespaces(output, inputs, scopes, globals);
   linked.preamble = joinScripts([scopes.earlyFunctions(), addedTo(entry.script, namespaces.get(undefined) ?? "")]);
 
-  for (const [index, { file, outline: shown }] of inputs.entries()) {
+  const textOf = ({ file, outline: shown }: Input, index: number): Script => {
     const part = output.parts.get(index);
-    const isUnused = !part || (file.data && !globals.find(file));
-    let text = addedTo(file.script, "");
-    if (!isUnused && shown)
-      text = editScript(file.script, [...importEdits[index], ...editsForExports(file, shown, globals)]);
-    else if (!isUnused) text = scopes.textOf(part);
+    if (!part || (file.data && !globals.find(file))) return addedTo(file.script, "");
+    if (!shown) return scopes.textOf(part);
+    return editScript(file.script, [...importEdits[index], ...editsForExports(file, shown, globals)]);
+  };
+  for (const [index, input] of inputs.entries()) {
+    const [{ file }, text] = [input, textOf(input, index)];
     const filling = addedTo(file.script, namespaces.has(index) ? `\n${namespaces.get(index)}` : "");
     linked.texts.set(file, joinScripts([nameBaseClasses(text, prefix, globals), filling]));
   }

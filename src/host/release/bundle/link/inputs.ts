@@ -7,6 +7,7 @@ import type { AnyNode, ImportExpression } from "acorn";
 import { ancestor, simple } from "acorn-walk";
 import type { Binding } from "../../dialect/scopes.js";
 import { memberOf, pathOf, textOf } from "../../dialect/values.js";
+import { obtain } from "../../maps.js";
 import { addedTo, joinScripts, type Script } from "../../script.js";
 import { hasEsExports, isEsModule, type ProjectFile, statementsOf } from "../file.js";
 import { forEachName } from "../rename.js";
@@ -49,6 +50,14 @@ export const framed = (script: Script, index: number, prefix: string, queries: s
 
 const importsLater = ({ requirements }: ProjectFile): boolean => requirements.some(({ by }) => by === "import()");
 
+/** On Espruino a function or a class that is declared in a block can be used after it. */
+const reachesIntoBlock = ({ syntax }: ProjectFile): boolean => {
+  const declared = new Set(
+    syntax!.names.bindings.flatMap(({ name, kind, declarations }) => (!kind && declarations.length ? name : [])),
+  );
+  return syntax!.names.uses.some(({ binding, identifier }) => !binding && declared.has(identifier.name));
+};
+
 const callsEval = ({ syntax }: ProjectFile): boolean =>
   syntax!.names.uses.some(({ identifier }) => identifier.name === "eval");
 
@@ -88,8 +97,9 @@ export const findRealMembers = (files: ProjectFile[]): Set<string> => {
 export const canBeShownWhole = (file: ProjectFile, realMembers: Set<string>): boolean => {
   let hasRealMember = false;
   if (realMembers.size) forEachMember(file, (name) => (hasRealMember ||= realMembers.has(name)));
-  const isOdd = file.syntax!.findings.length > 0 || hasRealMember || callsEval(file) || importsLater(file);
-  return hasEsExports(file) && !file.data && !isOdd;
+  const isOdd =
+    file.syntax!.findings.length > 0 || [callsEval, importsLater, reachesIntoBlock].some((test) => test(file));
+  return hasEsExports(file) && !file.data && !isOdd && !hasRealMember;
 };
 
 export const outlineOf = (file: ProjectFile, index: number, prefix: string, realMembers: Set<string>): Input => {
@@ -100,7 +110,7 @@ export const outlineOf = (file: ProjectFile, index: number, prefix: string, real
     "source" in node && node.source ? `${file.script.code.slice(node.start, node.end)};` : [],
   );
   const queries = new Map<string, number>();
-  const ask = (query: string): number => queries.get(query) ?? queries.set(query, queries.size).get(query)!;
+  const ask = (query: string): number => obtain(queries, query, () => queries.size);
 
   if (imports.size) {
     forEachName(program, (node, ancestors) => {

@@ -1,6 +1,7 @@
 // Runs Rollup on texts in memory. It edits a text in place, and so copies every literal.
 import type { OutputOptions, RollupLog } from "rollup";
 import { messageOf } from "../../../input.js";
+import { obtain } from "../../maps.js";
 import { addedTo, joinScripts, type Script } from "../../script.js";
 import { traceBack, type Traced } from "../../source-map.js";
 
@@ -65,7 +66,7 @@ export const runRollup = async (texts: Map<string, Text>, resolve: Resolve, outp
   const result = await bundleTexts(texts, resolve, output, ({ code, reexporter = "", binding, ids = [] }) => {
     if (code !== "NAMESPACE_CONFLICT") return;
     const line = `export { ${JSON.stringify(binding)} } from "${ids[0]}";`;
-    choices.set(reexporter, (choices.get(reexporter) ?? new Set<string>()).add(line));
+    obtain(choices, reexporter, () => new Set()).add(line);
   });
   if (!choices.size) return result;
   const settled = new Map(texts);

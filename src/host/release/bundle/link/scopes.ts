@@ -3,6 +3,7 @@ import type { AnyNode, Identifier } from "acorn";
 import { findEarlyUses } from "../../dialect/hoisting.js";
 import type { Binding } from "../../dialect/scopes.js";
 import { memberOf } from "../../dialect/values.js";
+import { obtain } from "../../maps.js";
 import { addedTo, type Edit, editScript, joinScripts, replace, type Script, type Span } from "../../script.js";
 import { isOwnDefault, type ProjectFile } from "../file.js";
 import { forEachName, rename } from "../rename.js";
@@ -75,14 +76,16 @@ export const separateScopes = (
   const writtenNames = new Map<Part, Set<string>>();
   const localName = (name: string, part: Part): string => {
     if (!name.includes("$")) return name;
-    if (!writtenNames.has(part))
-      writtenNames.set(part, new Set(inputs[part.index].file.syntax!.names.bindings.map((each) => each.name)));
-    return nameAsWritten(name, writtenNames.get(part)!);
+    const { bindings } = inputs[part.index].file.syntax!.names;
+    return nameAsWritten(
+      name,
+      obtain(writtenNames, part, () => new Set(bindings.map((each) => each.name))),
+    );
   };
 
   /** By the part that they are in, or by the early function, which leaves its part. */
   const edits = new Map<Span, Edit[]>();
-  const editsIn = (span: Span): Edit[] => edits.get(span) ?? edits.set(span, []).get(span)!;
+  const editsIn = (span: Span): Edit[] => obtain(edits, span, () => []);
   const missing: Identifier[] = [];
   const setElsewhere = new Set<Binding>();
   const writes = new Set(syntax.names.uses.flatMap(({ identifier, isWrite }) => (isWrite ? identifier : [])));
@@ -98,8 +101,8 @@ export const separateScopes = (
     const text = isOwn ? localName(node.name, part) : valueOf(node);
     if (isMissing(node)) missing.push(node);
     if (!isOwn && writes.has(node)) setElsewhere.add(binding);
-    if (!isOwn && "object" in parent && parent.object === node && plainModuleOf(parent) !== undefined)
-      editsIn(place).push(replace(parent, text));
+    const isOwnDefaultOfPlain = "object" in parent && parent.object === node && plainModuleOf(parent) !== undefined;
+    if (isOwnDefaultOfPlain) editsIn(place).push(replace(parent, text));
     else if (text !== node.name) editsIn(place).push(rename(node, ancestors, text));
   });
   for (const { body } of early) editsIn(partAt(body!.start)!).push(replace(body!, ";"));
@@ -107,7 +110,7 @@ export const separateScopes = (
   const variablesIn = new Map<Part | undefined, Binding[]>();
   for (const binding of topLevel.values()) {
     const part = binding.declarations.length && !early.has(binding) ? partAt(binding.declarations[0].start) : undefined;
-    (variablesIn.get(part) ?? variablesIn.set(part, []).get(part)!).push(binding);
+    obtain(variablesIn, part, () => []).push(binding);
   }
 
   return {

@@ -4,6 +4,7 @@ import { fullAncestor } from "acorn-walk";
 import { findEarlyUses } from "../../dialect/hoisting.js";
 import type { Binding } from "../../dialect/scopes.js";
 import { isFunction } from "../../dialect/values.js";
+import { obtain } from "../../maps.js";
 import { type Edit, editScript, insert, replace, type Script, type Span } from "../../script.js";
 import type { Analysis } from "../file.js";
 
@@ -76,8 +77,7 @@ export const hoist = (
   spareName: string,
 ): Script => {
   const namesByOwner = new Map<Node, string[]>();
-  for (const { owner, name } of variables)
-    (namesByOwner.get(owner) ?? namesByOwner.set(owner, []).get(owner)!).push(name);
+  for (const { owner, name } of variables) obtain(namesByOwner, owner, () => []).push(name);
   /** A function that moves takes the edits inside it along. The walk meets inner nodes first. */
   const editsIn = new Map<Node, Edit[]>([program, ...functions].map((node) => [node, []]));
 
