@@ -152,7 +152,7 @@ test.each([
   [6, "a key is 64 hex digits", () => ["pack", "key", "--version", 1, "--key-file", "app.js", "-o", "out"]],
   [6, "not a pcap file", () => ["decode", "app.js"]],
 ])("exit code %i comes with the one line: %s", async (code, cause, args) => {
-  const here = workspace({ "app.js": "var a;\nasync function f() {}", key: KEY });
+  const here = workspace({ "app.js": "confirm();\nasync function f() {}", key: KEY });
   const result = await here.cli(await args());
   expect(result).toMatchObject({ code, stdout: "", stderr: expect.stringMatching(/^espruino-tftp: .*\n$/) });
   expect(result.stderr).toContain(cause);
