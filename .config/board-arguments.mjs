@@ -37,6 +37,7 @@ export const guardArguments = (code) => {
   const edits = [];
   full(program, ({ type, callee, arguments: args }) => {
     if (type !== "CallExpression" || NATIVE.includes(methodOf(callee)) || !args.some((arg) => canThrow(arg))) return;
+    if (code[callee.end] !== "(") throw new Error("an argument can throw: put the function in a variable first");
     const receiver = callee.object ? code.slice(callee.object.start, callee.object.end) : "0";
     if (!/^[\w$.]+$/.test(receiver)) throw new Error(`an argument can throw: put ${receiver} in a variable first`);
     edits.push([callee.end, args[0].start, `.call(${receiver}, ${code.slice(callee.end + 1, args[0].start)}`]);
