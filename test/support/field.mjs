@@ -22,6 +22,15 @@ export const LARGE = `${START} print("keeps 2000");`;
 export const sleeping = (seconds) =>
   `require("TFTPAgent").start().check().then(function (s) { if (!s.staged) ESP32.deepSleep(${seconds}e6); });`;
 
+const expectNoLeakAtEnd = (field) =>
+  onTestFinished(async () => {
+    field.setPower(false);
+    await field.run(HOUR);
+    expect(field.network.held()).toEqual(NOTHING_HELD);
+    // vitest keeps this function, and a board has 4 MB of flash.
+    field = undefined;
+  });
+
 export const createField = ({ conditions, builtModules, ...options } = {}) => {
   const network = createLedger(options.seed ?? 1, conditions);
   const { board, chip } = assembleBoard(network, { key: KEY, ...options }, builtModules);
@@ -94,10 +103,6 @@ export const createField = ({ conditions, builtModules, ...options } = {}) => {
     },
   });
 
-  onTestFinished(async () => {
-    board.setPower(false);
-    await board.run(HOUR);
-    expect(network.held()).toEqual(NOTHING_HELD);
-  });
+  expectNoLeakAtEnd(field);
   return field;
 };

@@ -1,6 +1,7 @@
 // `pack`.
 import { existsSync, statSync } from "node:fs";
 import { MAX_BOARD_NAME } from "../../update/package/header.js";
+import { MAX_SLOT_SIZE } from "../../update/slots/layout.js";
 import { InputError, MAX_VERSION } from "../input.js";
 import type { Keys } from "../release/doubts.js";
 import { readKeyFile } from "../release/keys.js";
@@ -80,6 +81,7 @@ export const pack: Command = {
     board: { value: "NAME", help: "the only kind of board that may install it, such as ESP32" },
     ...BUILD_FLAGS,
     "with-modules": { help: "carry this version's client, updater and agent to the boards" },
+    "slot-size": { value: "BYTES", help: "the smallest slot that a board has (65536)" },
     watch: { help: "pack again at each save, with the next version" },
   },
   examples: ["pack app.js --bundle --version next --key-file fleet.secret -o releases/app.pkg"],
@@ -98,7 +100,15 @@ export const pack: Command = {
     if ([entry, ...KEY_FLAGS.flatMap((flag) => text(values, flag) ?? [])].some((path) => isSameFile(path, output))) {
       throw usageError(`${output} is an input, and would be lost`);
     }
-    const options = { entry, board, withModules: Boolean(values["with-modules"]), ...keys, ...buildOptionsOf(values) };
+    const slotSize = wholeNumber(values, "slot-size", 1, MAX_SLOT_SIZE);
+    const options = {
+      entry,
+      board,
+      slotSize,
+      withModules: Boolean(values["with-modules"]),
+      ...keys,
+      ...buildOptionsOf(values),
+    };
     let lastContents: Buffer | undefined;
     // The package may be deleted while it is watched, and its number must not come again.
     let lastVersion = 0;

@@ -2,7 +2,6 @@
 import { type Expression, type ObjectExpression, type Program, type SpreadElement } from "acorn";
 import { simple } from "acorn-walk";
 import { isPublicKey, PUBLIC_PREFIX } from "../../update/package/key.js";
-import { DEFAULT_SLOT_SIZE } from "../../update/slots/layout.js";
 import { MAX_PASSWORD, MAX_SSID } from "../../update/types.js";
 import { keyOf } from "./dialect/values.js";
 import type { Remark } from "./findings.js";
@@ -12,7 +11,7 @@ const ERASERS = /\b(ESP32\.enable(BLE|Wifi)|E\.setBootCode|reset\(\s*(true|1|!0)
 /** An ESP32 takes a signed 32-bit count of microseconds. */
 const LONGEST_SLEEP = 2 ** 31 - 1;
 /** What the agent takes at the end of an ESP32's slot: a page, a record, and usual settings. */
-const AGENT_RESERVE = 5120;
+export const AGENT_RESERVE = 5120;
 /** A key that has lost or gained a few digits is still meant for one. */
 const HEX_KEY = /^[0-9a-f]{56,72}$/i;
 
@@ -117,6 +116,7 @@ const doubtsAboutKeys = ({ keys }: Findings, { key, contentKey, nextKey }: Keys)
 export const doubtsAbout = (
   { text, program }: { text: string; program?: Program },
   size: number,
+  slotSize: number,
   keys: Keys,
 ): Remark[] => {
   const findings = examine(text, program);
@@ -143,10 +143,10 @@ export const doubtsAbout = (
       !findings.methods.has("check") &&
       "calls deepSleep and never check(), so a short wake may end before the agent has polled; sleep in start().check().then(...)",
     ...findings.networkFaults.map((fault) => `names a Wi-Fi network that can never be joined: ${fault}`),
-    size > DEFAULT_SLOT_SIZE
-      ? `has ${size} bytes, and boards with slots of ${DEFAULT_SLOT_SIZE} will refuse it`
-      : size + reserve > DEFAULT_SLOT_SIZE &&
-        `has ${size} bytes, which leaves the agent no room for its settings in a slot of ${DEFAULT_SLOT_SIZE}`,
+    size > slotSize
+      ? `has ${size} bytes, and boards with slots of ${slotSize} will refuse it`
+      : size + reserve > slotSize &&
+        `has ${size} bytes, which leaves the agent no room for its settings in a slot of ${slotSize}`,
   ].filter((doubt) => typeof doubt === "string");
   return [
     ...[...new Set(doubts)].map((message) => ({ message, fatal: false })),

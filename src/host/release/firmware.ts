@@ -1,5 +1,6 @@
 // Tells an ESP32 application image from the files that lie beside one.
 import { chipIdOf, createImageChecker, IMAGE_MAGIC } from "../../update/firmware/image.js";
+import { rankOf } from "../espruino-version.js";
 import { InputError, messageOf } from "../input.js";
 import { sha256 } from "./keys.js";
 
@@ -12,6 +13,10 @@ const BOOTLOADER_AT = 0x1000;
 const ESP8266_SECOND_MAGIC = "ea04";
 /** The top of an ESP8266's entry point, which no ESP32 shares. */
 const ESP8266_CODE = 0x4010;
+/** The latest Espruino that the agent has run on. */
+const LATEST_TRIED = "2v29";
+/** An image has its version as a text of its own, and in its banner. */
+const VERSION_TEXT = /(?<=[\0 ])\dv\d\d(\.\d+)?(?=\0| \(c\))/g;
 
 /** What `bytes` are, if that is something which people take for firmware. */
 const lookalikeOf = (bytes: Buffer): string | undefined => {
@@ -56,4 +61,15 @@ export const isFirmware = (bytes: Buffer, name: string): boolean => {
     throw new InputError(`${name}: ${messageOf(error)}`);
   }
   return true;
+};
+
+/** Reads on from the image's name. Unset unless it is an Espruino that is later than any which has been tried. */
+export const doubtAboutVersion = (image: Buffer): string | undefined => {
+  const versions: string[] = image.toString("latin1").match(VERSION_TEXT) ?? [];
+  const later = versions.find((version) => rankOf(version) > rankOf(LATEST_TRIED));
+  return (
+    later &&
+    `is Espruino ${later}, and the agent has run on nothing after ${LATEST_TRIED}. Wi-Fi has changed since, and no board ` +
+      "goes back from firmware by itself: first give the boards this version's modules, and try it on one that you can reach"
+  );
 };

@@ -10,3 +10,6 @@ export const ROOM_FOR_FETCH = 1050;
 export const ROOM_FOR_SIGNED_FETCH = 1200;
 /** With less, the contents come in blocks of 512 bytes. */
 export const ROOM_FOR_LARGE_BLOCKS = 1350;
+
+/** What a fetch needs beyond these through a client of that size in bytes: those of the first two releases take more. */
+export const roomForClient = (size: number): number => (size === 10226 ? 320 : size === 6142 ? 30 : 0);

@@ -11,7 +11,7 @@ import { LONG_HEADER_SIZE } from "../package/header.js";
 import { isPublicKey } from "../package/key.js";
 import { device } from "../slots/core.js";
 import type { Download } from "./download.js";
-import { ROOM_FOR_FETCH, ROOM_FOR_LARGE_BLOCKS, ROOM_FOR_SIGNED_FETCH } from "./room.js";
+import { ROOM_FOR_FETCH, ROOM_FOR_LARGE_BLOCKS, ROOM_FOR_SIGNED_FETCH, roomForClient } from "./room.js";
 import { begin, end, inSlices, isFetching, type Run, type Step, transfer } from "./run.js";
 import { createSignatureCheck, type SignatureCheck } from "./signature.js";
 import { demandReady, installerFor, judge, vet } from "./vet.js";
@@ -20,7 +20,12 @@ import { demandReady, installerFor, judge, vet } from "./vet.js";
 const LARGE_BLOCK = 1428;
 const LARGE_ENCRYPTED_BLOCK = 1424;
 
-export const roomToFetch = (key: string): number => (isPublicKey(key) ? ROOM_FOR_SIGNED_FETCH : ROOM_FOR_FETCH);
+/** Only a release that carries modules, and no client, can meet an older one. */
+const roomForStoredClient = (): number =>
+  device.usesStoredClient ? roomForClient((device.board.storage.read("TFTP") || "").length) : 0;
+
+export const roomToFetch = (key: string): number =>
+  (isPublicKey(key) ? ROOM_FOR_SIGNED_FETCH : ROOM_FOR_FETCH) + roomForStoredClient();
 
 export const demandBlocks = (needed: number): void => {
   const missing = missingBlocks(needed);
@@ -82,7 +87,7 @@ const makeRoom: Step = (run) => {
   const job = run.job!;
   const isEncrypted = job.header.format === ENCRYPTED_FORMAT;
   const mayBeLarge = hasLargeStack() && !run.options.buffer && !run.options.plain;
-  const isLarge = mayBeLarge && !missingBlocks(ROOM_FOR_LARGE_BLOCKS);
+  const isLarge = mayBeLarge && !missingBlocks(ROOM_FOR_LARGE_BLOCKS + roomForStoredClient());
   run.write = installerFor(job).prepare(job);
   if (isEncrypted) {
     run.write = createDecrypter(

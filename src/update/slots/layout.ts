@@ -7,6 +7,7 @@ export const SLOTS_FILE = "TFTPSlots";
 /** Each format has the regions of the one before, and more in them. */
 export const FORMAT = 3;
 export const DEFAULT_SLOT_SIZE = 65536;
+export const MAX_SLOT_SIZE = 0x400000;
 export const LABEL_SIZE = 64;
 export const RECORD_SIZE = 512;
 export const CHECKSUM_SIZE = 12;
