@@ -11,7 +11,7 @@ const otadataCrc = (bytes) => {
 };
 
 /** The image at the start of `partition`, if it is valid. */
-const imageIn = (partition) => {
+export const imageIn = (partition) => {
   if (partition[0] !== 0xe9 || partition[1] > 16) return;
   let at = 24;
   let checksum = 0xef;

@@ -8,12 +8,14 @@ export const esp32Image = ({
   lengths = [1500, 0, 1024, 4],
   withHash = true,
   address = 0x3f400020,
+  text = "",
 } = {}) => {
   const header = Buffer.alloc(24);
   header.set([0xe9, lengths.length]);
   header.writeUInt16LE(chip, 12);
   header[23] = Number(withHash);
   const segments = lengths.map((length, index) => noise(length, seed + index));
+  segments[0]?.set(Buffer.from(text));
   const body = Buffer.concat([
     header,
     ...segments.flatMap((segment) => [Buffer.from(Uint32Array.of(address, segment.length).buffer), segment]),

@@ -2,7 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { pack } from "../../src/host/release/index.ts";
 import { ESP32 } from "../../src/host/simulation/models.ts";
-import { chooseImage } from "../support/bootloader.mjs";
+import { chooseImage, imageIn } from "../support/bootloader.mjs";
 import { createEsp32, firmware, IMAGES, signed, TWO_SLOTS, withSlots } from "../support/esp32.mjs";
 import { esp32Image } from "../support/esp32-image.mjs";
 import { KEY, packageOf, release } from "../support/packages.mjs";
@@ -108,4 +108,34 @@ test("a write that fails without a word is never selected", async () => {
     const { staged } = await esp32.fetch(firmware(1));
     expect(esp32.bootImage()).toBe(staged ? 1 : 0);
   }
+});
+
+// A bootloader that fails to load the factory image tries this slot, whatever otadata says.
+const fallback = (esp32) => imageIn(Buffer.from(esp32.board.flash.bytes.buffer, 0x190000, 0x180000));
+
+test("a stranger's image under a genuine header cannot boot, whenever the power is cut", async () => {
+  const esp32 = createEsp32();
+  const forged = Buffer.concat([firmware(1).subarray(0, -IMAGES[2].length), IMAGES[2]]);
+  const expectNone = () => expect(fallback(esp32)).toBeUndefined();
+  const cuts = await esp32.cutEverywhere(async () => {
+    esp32.boot();
+    await esp32.fetch(forged);
+  }, expectNone);
+  expectNone();
+  expect([cuts > 3, (await esp32.fetch(forged)).message]).toEqual([true, expect.stringContaining("digest")]);
+  await esp32.fetch(firmware(1));
+  expect(fallback(esp32)).toEqual(IMAGES[1]);
+});
+
+test.each([
+  ["2v27.45", false],
+  ["2v29", false],
+  ["2v29.80", true],
+  ["2v30", true],
+  ["3v01", true],
+])("pack warns of Espruino %s: %s", async (version, warns) => {
+  const warnings = [];
+  const source = esp32Image({ text: `AES\0${version}\0 ${version} (c) 2026` });
+  await pack({ source, version: 1, key: KEY, warn: (line) => warnings.push(line) });
+  expect(warnings).toEqual(warns ? [expect.stringContaining(`is Espruino ${version}, and`)] : []);
 });

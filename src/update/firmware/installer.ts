@@ -2,7 +2,11 @@
 //
 // If the only OTA slot is running, the factory image must boot and write it. The working firmware is then given up only
 // once the whole package has been checked, without storing it, and the factory image too.
+//
+// A bootloader that fails to load the chosen image tries the other partitions, whatever otadata says. So an image lies in
+// its slot without its first word, which no bootloader accepts, until it has been checked.
 import { wholeToBinary } from "#platform";
+import type { Binary } from "../../../hal/hal.js";
 import { failure } from "../../errors.js";
 import { demandRoom } from "../../store/capacity.js";
 import { type FlashWriter, readFlash } from "../../store/flash-writer.js";
@@ -14,6 +18,10 @@ import type { FirmwareStatus } from "../types.js";
 import { chipIdOf, createImageChecker, demandImageHeader, IMAGE_HEADER_SIZE } from "./image.js";
 import { deselectSlot, selectedSlot, selectSlot } from "./otadata.js";
 import { readTable, type Table } from "./table.js";
+
+const BLANK_WORD = "\xff\xff\xff\xff";
+
+type Check = (bytes: Binary, isLast: boolean) => unknown;
 
 const runningChipId = (table: Table): number =>
   chipIdOf(readFlash(device.board.flash, (table.slots[table.running] || table.factory).address, IMAGE_HEADER_SIZE));
@@ -62,16 +70,43 @@ const createContentsChecker = (job: Job, table: Table): FlashWriter => {
   };
 };
 
+const holdBackStart = (job: Job, write: FlashWriter): FlashWriter => {
+  job.heldBack = "";
+  return (bytes, isLast) => {
+    if (job.heldBack!.length === BLANK_WORD.length) return write(bytes, isLast);
+    const held = bytes.substr(0, BLANK_WORD.length - job.heldBack!.length);
+    job.heldBack += held;
+    write(BLANK_WORD.substr(0, held.length) + bytes.substr(held.length), isLast);
+  };
+};
+
+/** Has `check` see the image as it will be. */
+const withStart = (job: Job, check: Check): Check => {
+  let start = job.heldBack!;
+  return (chunk, isLast) => {
+    if (start) chunk = start + chunk.substr(start.length);
+    start = "";
+    return check(chunk, isLast);
+  };
+};
+
+const writeStart = (job: Job, address: number): void => {
+  const flash = device.board.flash;
+  flash.write(job.heldBack!, address);
+  if (readFlash(flash, address, BLANK_WORD.length) !== job.heldBack)
+    throw failure("flash does not hold what was written");
+};
+
 const prepare: Installer["prepare"] = (job) => {
   const table = readTable();
   if (table.target === table.running) return createContentsChecker(job, table);
   deselectSlot(table, table.target);
   noteVersion(table, 0, device.state.restart);
-  return core.createFlashWriter(device.board.flash, table.slots[table.target].address, true);
+  return holdBackStart(job, core.createFlashWriter(device.board.flash, table.slots[table.target].address, true));
 };
 
 /** Hands `check` the flash from `address` on, a chunk at a time, until it returns something or has had `size` bytes. */
-const scan = (address: number, size: number, check: (bytes: string, isLast: boolean) => unknown): Work => {
+const scan = (address: number, size: number, check: Check): Work => {
   const flash = device.board.flash;
   const end = address + size;
   // Paged in once, and not for each chunk.
@@ -89,7 +124,7 @@ const verify: Installer["verify"] = (job) => {
     const address = table.slots[table.target].address;
     const size = job.header.size;
     const scans = [createContentsChecker(job, table), createImageChecker(runningChipId(table), size, false)].map(
-      (check) => scan(address, size, check),
+      (check) => scan(address, size, withStart(job, check)),
     );
     return () => {
       if (!scans[0]()) scans.shift();
@@ -115,6 +150,7 @@ const activate: Installer["activate"] = (job) => {
     deselectSlot(table, table.running);
     return { staged: true, version, viaFactory: true };
   }
+  writeStart(job, table.slots[table.target].address);
   noteVersion(table, version, true);
   selectSlot(table, table.target);
   return { staged: true, version };

@@ -19,6 +19,8 @@ export interface Job {
   forAgent?: { hasOnlyRoute(slot: number): boolean };
   /** The CRC of the application in its slot, from `verify` on. */
   storedCrc?: number;
+  /** The first word of a firmware image, which is kept out of flash until `activate`. */
+  heldBack?: Binary;
 }
 
 /** Does a little of a long task, and says whether there is more. It throws on a fault. */
