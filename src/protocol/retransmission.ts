@@ -14,6 +14,13 @@ const HUSH = 6000;
 /** A silence ends the transfer at this age, after a last hush. */
 const PATIENCE = 29500;
 
+/**
+ * A router's bootloader listens for only 3 seconds, so a request goes out more often than that, to the end of the patience.
+ * It needs no hush, since it does not go to the port that would resend.
+ */
+const MAX_REQUEST_WAIT = 2500;
+const LEAST_LAST_WAIT = 500;
+
 // The estimate is the longest recent round. It rises at once and sinks slowly, so jitter needs no
 // second variable. A round lasts from one send to the next, so a slow sink is allowed for too.
 const DECAY = 0.75;
@@ -25,6 +32,8 @@ export interface Pace extends Timing {
   leastWait: number;
   /** The estimate of a round. */
   roundTrip: number;
+  /** What is resent is a request, and only the patience limits how often. */
+  isSteady?: boolean;
 }
 
 /** Only this file writes to it. Patience is a sum of waits and no deadline, so setting the clock ends nothing. */
@@ -43,14 +52,17 @@ export interface Retransmission extends Pace {
 export const timeBetween = (start: number, end: number): number =>
   end < start ? MAX_WAIT : min(end - start, MAX_WAIT);
 
-const isLastWait = (timing: Retransmission): boolean =>
-  timing.retries == null ? timing.waited + timing.wait > PATIENCE - HUSH : timing.resends >= timing.retries;
+const isLastWait = (timing: Retransmission): boolean => {
+  if (timing.retries != null) return timing.resends >= timing.retries;
+  const quietEnd = timing.isSteady ? min(timing.timeout || LEAST_LAST_WAIT, HUSH) : HUSH;
+  return timing.waited + timing.wait > PATIENCE - quietEnd;
+};
 
 /** The last wait is a hush, or as much of one as the patience has left. */
 const setWait = (timing: Retransmission, adaptive: number): void => {
   timing.wait = timing.timeout || adaptive;
   if (!isLastWait(timing)) return;
-  timing.wait = timing.retries == null ? max(PATIENCE - timing.waited, timing.wait) : timing.timeout || HUSH;
+  timing.wait = timing.retries == null ? max(PATIENCE - timing.waited, timing.timeout || 0) : timing.timeout || HUSH;
 };
 
 const expectRoundOf = (timing: Retransmission, time: number): void => {
@@ -88,6 +100,7 @@ export const noteSilence = (timing: Retransmission): boolean => {
   const isTimeToHush = timing.waited < MAX_WAIT && timing.waited + timing.wait >= MAX_WAIT;
   timing.waited += timing.wait;
   timing.resends++;
-  setWait(timing, isTimeToHush ? HUSH : min(2 * timing.wait, MAX_WAIT));
+  if (timing.isSteady) setWait(timing, min(2 * timing.wait, MAX_REQUEST_WAIT));
+  else setWait(timing, isTimeToHush ? HUSH : min(2 * timing.wait, MAX_WAIT));
   return true;
 };

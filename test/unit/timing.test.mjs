@@ -26,7 +26,7 @@ const link = (conditions, options) => {
 
 const BOTH = ["get", "put"].flatMap((call) => [1, 4].map((windowSize) => [call, windowSize]));
 
-test("a dead server is reported within 30 seconds, after few requests, with whom and how far", async () => {
+test("a dead server is reported within 30 seconds, with whom and how far", async () => {
   const s = stage();
   const failure = await failureOf(s.client.get("fw.bin"));
   expect(failure).toMatchObject({
@@ -34,7 +34,21 @@ test("a dead server is reported within 30 seconds, after few requests, with whom
     message: `"fw.bin" at ${SERVER_ADDRESS}:69, after 0 bytes: timed out; check the server and any firewall`,
   });
   expect(s.network.clock.now()).toBeCloseTo(29_500);
-  expect(await s.listener.heard()).toHaveLength(8);
+  expect(await s.listener.heard()).toHaveLength(13);
+});
+
+test.each([
+  ["get", {}],
+  ["put", {}],
+  ["put", { timeout: 1000 }],
+])("the requests of a %s with %j miss no 3 seconds in which a bootloader listens", async (call, options) => {
+  const s = stage(options);
+  const times = [];
+  s.network.intercept = () => void times.push(s.network.clock.now());
+  await failureOf(call === "get" ? s.client.get("f") : s.client.put("f", "octet", "abc"));
+  times.push(s.network.clock.now());
+  expect(Math.max(...times.slice(1).map((time, index) => time - times[index]))).toBeLessThan(3000);
+  expect(times.at(-1)).toBeCloseTo(29_500);
 });
 
 test("so is one that dies midway", async () => {
