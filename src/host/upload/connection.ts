@@ -10,6 +10,8 @@ const CONNECT_TIMEOUT = 10_000;
 
 export interface Connection {
   stream: Duplex;
+  /** Lets go of a serial port's DTR and RTS, which hold some boards in reset. */
+  releaseLines?(): Promise<unknown>;
   close(): void;
 }
 
@@ -29,10 +31,13 @@ const openSerial = async (path: string): Promise<Connection> => {
     // Its messages name the device too.
     throw new Error(error.message.replace(/^Error:? /, "").replace(`, cannot open ${path}`, ""));
   });
-  // Windows opens a port with DTR on and RTS off, which holds an ESP32's BOOT pin. With both on, neither that nor its
-  // reset is held. A port without these lines refuses, and needs neither.
-  await new Promise((resolve) => stream.set({ dtr: true, rts: true }, resolve));
-  return { stream, close: () => stream.drain(() => stream.close(() => {})) };
+  // A port without these lines refuses, and needs neither.
+  const setLines = (isOn: boolean): Promise<unknown> =>
+    new Promise((resolve) => stream.set({ dtr: isOn, rts: isOn }, resolve));
+  // Windows opens a port with DTR on and RTS off, which holds an ESP32's BOOT pin. With both on, the usual circuit holds
+  // neither that nor its reset, and some boards with native USB say nothing without DTR.
+  await setLines(true);
+  return { stream, releaseLines: () => setLines(false), close: () => stream.drain(() => stream.close(() => {})) };
 };
 
 /** `port` is a device such as /dev/ttyUSB0 or COM3, or tcp://HOST:PORT. */

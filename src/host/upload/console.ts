@@ -11,6 +11,8 @@ const NO_ECHO = "\x10";
 const CHUNK_SIZE = 192;
 const KEPT_OUTPUT = 65536;
 const WAKE_INTERVAL = 2000;
+/** A board that has not answered by then, even to an interrupt, may be held in reset. */
+const RELEASE_TIME = 2 * WAKE_INTERVAL;
 const REMEDIES =
   "if it sleeps, press its reset button meanwhile. An ESP32 that hangs at boot cannot be interrupted: under the " +
   "agent, try again for five minutes, and otherwise erase its flash and put Espruino on it again";
@@ -35,10 +37,11 @@ export interface BoardConsole {
 }
 
 export const openConsole = async (port: string): Promise<BoardConsole> => {
-  const { stream, close } = await openConnection(port);
+  const { stream, releaseLines, close } = await openConnection(port);
   const changes = new EventEmitter();
   let output = "";
   let isLost = false;
+  let hasAnswered = false;
 
   stream.on("data", (chunk: Buffer) => {
     output = (output + chunk.toString("latin1")).slice(-KEPT_OUTPUT);
@@ -69,6 +72,7 @@ export const openConsole = async (port: string): Promise<BoardConsole> => {
     const answer = `(function(){try{return{value:${expression}}}catch(e){return{error:""+e}}})()`;
     send(`print("<"+"${id}",btoa(JSON.stringify(${answer})),">")`);
     const [, encoded] = await expect(new RegExp(`<${id} ([\\w+/=]+) >`), ms);
+    hasAnswered = true;
     const { value, error } = JSON.parse(Buffer.from(encoded, "base64").toString("latin1"));
     if (error !== undefined) throw new Error(`the board says: ${error}`);
     return value;
@@ -76,6 +80,7 @@ export const openConsole = async (port: string): Promise<BoardConsole> => {
 
   const wake: BoardConsole["wake"] = async (expression, ms) => {
     for (let left = ms; left > 0; left -= WAKE_INTERVAL) {
+      if (!hasAnswered && ms - left === RELEASE_TIME) await releaseLines?.();
       // A board that answers at once is not interrupted.
       stream.write(left < ms ? INTERRUPT : CLEAR_LINE);
       try {

@@ -4,6 +4,7 @@ import { STORAGE_OVERHEAD } from "../../store/capacity.js";
 import { BOOT_FILE, firstBootCode, spareCode, spareFiles } from "../../update/slots/boot-files.js";
 import { slotOffset, SLOTS_FILE } from "../../update/slots/layout.js";
 import type { AgentOptions } from "../../update/types.js";
+import { rankOf } from "../espruino-version.js";
 import { messageOf } from "../input.js";
 import { FIRST_WITH_RAW_STRINGS, spellOutRawStrings } from "../release/raw-strings.js";
 import type { BoardConsole } from "./console.js";
@@ -46,11 +47,6 @@ interface Facts {
   board: string;
   version: string;
 }
-
-const rankOf = (version: string): number => {
-  const [, major = 0, minor = 0] = /^(\d+)v(\d+)/.exec(version) ?? [];
-  return 1000 * Number(major) + Number(minor);
-};
 
 const sizeOf = (files: Files, overhead: number): number =>
   Object.values(files).reduce((sum, bytes) => sum + bytes.length + overhead, 0);
