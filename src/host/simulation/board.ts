@@ -20,6 +20,7 @@ import { serveAsGateway } from "./gateway.js";
 import { ESP32 } from "./models.js";
 import type { PinWrite } from "./pins.js";
 import { rehearse, type Verdict } from "./rehearsal.js";
+import type { WifiModel } from "./wifi.js";
 
 /** In milliseconds. */
 const BOOT_TIME = 500;
@@ -41,6 +42,8 @@ export interface BoardOptions extends Partial<Conditions> {
   /** Stand-ins for hardware: globals, and what `require` returns. They replace built-in ones. */
   globals?: Record<string, unknown>;
   modules?: Record<string, unknown>;
+  /** Whose Wi-Fi the board has: that of 2v29, by default, or that of Espruino's source since. */
+  wifiModel?: WifiModel;
   /** The same seed gives the same run. */
   seed?: number;
 }
@@ -103,6 +106,8 @@ export const assembleBoard = (
   builtModules = readBoardModules(),
 ): { board: Board; chip: Chip } => {
   const { app = 'require("TFTPAgent").start();', seed = 1, storage, globals, modules } = options;
+  const { wifiModel = "2v29" } = options;
+  demand(["2v29", "next"].includes(wifiModel), 'wifiModel: give "2v29" or "next"');
   demand(typeof app === "string" && app, "app: give the text of a program");
   const key = parseKey(options.key ?? Buffer.from(sha256(`key ${seed}`), "latin1").toString("hex"), "key");
   const defaults = {
@@ -139,7 +144,7 @@ export const assembleBoard = (
       ...firstBootFile(Buffer.from(app), Object.keys(storage ?? {})),
       ".bootcde": Buffer.from(app),
     },
-    ...{ seed, globals, modules },
+    ...{ seed, globals, modules, wifiModel },
   });
   chip.answersPing = (address) =>
     network.intercept?.({ from: { address: CLIENT_ADDRESS, port: 0 }, to: { address, port: 0 }, bytes: "" }) !== true;

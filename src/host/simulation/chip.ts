@@ -9,6 +9,7 @@ import { createRadio, type Door } from "./radio.js";
 import { createRuntime, type Hardware, type Runtime, type Start } from "./runtime.js";
 import { createStorage, type SimulatedStorage } from "./storage.js";
 import { createWatchdog } from "./watchdog.js";
+import type { WifiModel } from "./wifi.js";
 
 /** How long `reset()` and `load()` take, in milliseconds. */
 export const RESTART_TIME = 100;
@@ -21,6 +22,7 @@ const RESET_CAUSES: Record<string, number> = { reboot: 12, watchdog: 12, sleep: 
 export interface ChipOptions extends Pick<Hardware, "model" | "hal" | "globals" | "modules"> {
   seed?: number;
   serial?: string;
+  wifiModel?: WifiModel;
   /** What Storage holds, in this order. */
   files: Record<string, string | Uint8Array>;
 }
@@ -61,7 +63,7 @@ export interface Chip extends EventEmitter {
   network(): string | undefined;
 }
 
-export const createChip = ({ seed, serial = "1", files, ...given }: ChipOptions): Chip => {
+export const createChip = ({ seed, serial = "1", wifiModel = "2v29", files, ...given }: ChipOptions): Chip => {
   const { model, hal } = given;
   const flash = createFlash({ ...model.flash, seed });
   const pins = createPins(hal.now);
@@ -124,6 +126,7 @@ export const createChip = ({ seed, serial = "1", files, ...given }: ChipOptions)
       const watchdog = createWatchdog(hal, () => model.hasWatchdog && halt("watchdog"));
       const clockOffset = { ms: 0 };
       const radio = createRadio(model, hal, {
+        wifiModel,
         isWifiUp: () => isWifiUp,
         networks: () => networks,
         answersPing: (address) => chip.answersPing?.(address) ?? true,

@@ -1,4 +1,4 @@
-// An ESP32's Wi-Fi station, as the firmware 2v27 behaves: it does one thing at a time, and says little of the rest.
+// An ESP32's Wi-Fi station, as the firmware behaves from 2v26 to 2v29: it does one thing at a time, and says little of the rest.
 import type { Clock, WifiNetwork } from "../../../hal/hal.js";
 import { MAX_PASSWORD, MAX_SSID } from "../../update/types.js";
 
@@ -25,6 +25,9 @@ export interface Air {
   networks(): WifiNetwork[];
   /** Whether the second join of a boot is the last that the firmware takes note of. */
   getsStuck(): boolean;
+  /** What the radio is set to be, whether it is on or not. */
+  hasStation(): boolean;
+  hasAccessPoint(): boolean;
   onJoined(): void;
   /** `abandoned` is the name of the network, if the board has left it on purpose. */
   onLeft(details: object, abandoned?: string): void;
@@ -34,16 +37,28 @@ export interface Station {
   /** What `connect` was given last. On a board that had joined already, that is not the network which it is on. */
   config: Credentials;
   joined?: Credentials;
+  /** Whether the firmware says "connected". */
+  isAssociated: boolean;
+  /** Without it there is no access point either. */
+  isRadioOn: boolean;
   /** The link has gone, and a firmware that is stuck still believes itself joined. */
   isCutOff?: boolean;
   /** Why it is not joined, in the firmware's words. */
   status: string;
+  /** After an access point has been set up, and after one has been stopped. */
+  start(): void;
+  stopIfIdle(): void;
   connect(ssid: string, password: string): void;
   disconnect(): void;
   scan(done: (found: WifiNetwork[]) => void): void;
   /** Drops the link if its network has gone. */
   checkLink(): void;
 }
+
+export const credentialsOf = (ssid: string, password: string): Credentials => ({
+  ssid: ssid.slice(0, MAX_SSID),
+  password: password.slice(0, MAX_PASSWORD),
+});
 
 export const createStation = (clock: Clock, air: Air): Station => {
   let joinTimer: unknown;
@@ -84,8 +99,15 @@ export const createStation = (clock: Clock, air: Air): Station => {
   const station: Station = {
     config: { ssid: "", password: "" },
     status: "Unknown reason",
+    get isAssociated() {
+      return !!station.joined;
+    },
+    // The radio is on from the boot, and stays on.
+    isRadioOn: true,
+    start() {},
+    stopIfIdle() {},
     connect(ssid, password) {
-      station.config = { ssid: ssid.slice(0, MAX_SSID), password: password.slice(0, MAX_PASSWORD) };
+      station.config = credentialsOf(ssid, password);
       if (station.joined) return;
       interrupt();
       joinTimer = clock.setTimeout(endJoin, JOIN_TIME);

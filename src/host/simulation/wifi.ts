@@ -1,12 +1,13 @@
-// The `Wifi` module of an ESP32, from power-on to the next reboot. Each function follows the firmware 2v27, faults included.
+// The `Wifi` module of an ESP32, from power-on to the next reboot. Each function follows the firmware, faults included.
 import { isIPv4 } from "node:net";
 import type { Hal, WifiNetwork } from "../../../hal/hal.js";
 import type { Emitters } from "./emitter.js";
 import type { EventLoop } from "./events.js";
 import { CLIENT_ADDRESS } from "./files.js";
 import { GATEWAY_ADDRESS } from "./gateway.js";
+import { createNextStation } from "./next-station.js";
 import { createPinger } from "./ping.js";
-import { createStation, type Credentials, type Reason, ROUTER } from "./station.js";
+import { createStation, type Credentials, credentialsOf, type Reason, ROUTER } from "./station.js";
 
 const LEASE = { ip: CLIENT_ADDRESS, netmask: "255.255.255.0", gw: GATEWAY_ADDRESS };
 const NO_LEASE = { ip: "0.0.0.0", netmask: "0.0.0.0", gw: "0.0.0.0" };
@@ -23,8 +24,12 @@ const ACCESS_POINT = 2;
 const MODES = ["NULL", "STA", "AP", "APSTA"];
 const POWER_SAVING: Record<string, string> = { none: "none", "ps-poll": "modem", min: "modem", max: "unknown" };
 
+/** Whose Wi-Fi it is: that of the releases from 2v26 to 2v29, or that of Espruino's source since. */
+export type WifiModel = "2v29" | "next";
+
 /** What lies around a board. */
 export interface Surroundings {
+  wifiModel: WifiModel;
   isWifiUp(): boolean;
   /** The networks within reach, or nothing if any name and password will do. */
   networks(): WifiNetwork[] | undefined;
@@ -72,6 +77,7 @@ interface Saved extends Credentials {
 const authModeOf = ({ password }: WifiNetwork): string => (password ? "wpa2" : "open");
 
 export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wifi => {
+  const isNext = around.wifiModel === "next";
   let mode = ACCESS_POINT;
   let accessPoint = { ssid: "ESP_C40A25", password: "", authMode: "open" };
   let accessPointAddresses = { ip: "192.168.4.1", netmask: "255.255.255.0", gw: "192.168.4.1" };
@@ -90,8 +96,10 @@ export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wi
     if (justLeft === ssid && around.isDeafBesideAccessPoint()) return "AUTH_EXPIRE";
   };
 
-  const station = createStation(hal, {
+  const station = (isNext ? createNextStation : createStation)(hal, {
     faultOf,
+    hasStation: () => !!(mode & STATION),
+    hasAccessPoint: () => !!(mode & ACCESS_POINT),
     getsStuck: around.getsStuck,
     networks: () => (around.isWifiUp() ? (around.networks() ?? [{ ssid: station.config.ssid || "simulated" }]) : []),
     onJoined: () => onJoined(),
@@ -102,6 +110,7 @@ export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wi
     },
   });
   const network = (): string | undefined => (station.isCutOff ? undefined : station.joined?.ssid);
+  const isAccessPointUp = (): boolean => station.isRadioOn && !!(mode & ACCESS_POINT);
   const sendPings = createPinger(hal, (address) => network() !== undefined && around.answersPing(address));
 
   const attach: Wifi["attach"] = ({ loop, emitters, error, Storage }) => {
@@ -145,13 +154,14 @@ export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wi
     onLeft = (details) => {
       callKept("disconnect");
       module.emit("disconnected", details);
+      if (isNext) callKept("connect", station.status);
     };
 
     // As each of Espruino's built-in modules, it is a function.
     const module = Object.assign(() => {}, {
       ...emitters.methods,
 
-      /** It calls back only on success, and never on a board that has joined already. A failure is only an event. */
+      /** Up to 2v29 it calls back only on success, and never on a board that has joined already. */
       connect(ssid: string, options?: { password?: string }, done?: Callback) {
         demand(typeof ssid === "string", "No SSID provided");
         if (options !== undefined) demandOptions(options);
@@ -204,11 +214,14 @@ export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wi
         demand(!password || authMode !== "open", "Auth mode set to open but password supplied");
         accessPoint = { ssid, password: password ?? "", authMode };
         mode |= ACCESS_POINT;
+        station.start();
         call(done, null);
       },
       stopAP(done?: Callback) {
         demandCallback(done);
+        const wasUp = isAccessPointUp();
         mode &= ~ACCESS_POINT;
+        if (wasUp) station.stopIfIdle();
         justLeft = undefined;
         call(done);
       },
@@ -225,11 +238,12 @@ export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wi
           htMode: "HT20",
           authMode: authModeOf(station.config),
         };
-        return { ...(station.joined ? link : { station: station.status }), mode: MODES[mode], powersave };
+        const shownMode = isNext && !isAccessPointUp() && !station.isAssociated ? 0 : mode;
+        return { ...(station.isAssociated ? link : { station: station.status }), mode: MODES[shownMode], powersave };
       },
       getDetails(done?: Callback) {
         const link = { ...station.config, status: "connected", authMode: authModeOf(station.config) };
-        return answer(station.joined ? link : { status: station.status }, done);
+        return answer(station.isAssociated ? link : { status: station.status }, done);
       },
       getAPDetails(done?: Callback) {
         const { authMode, ssid, password } = accessPoint;
@@ -262,7 +276,7 @@ export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wi
       },
       setSNTP: () => void hal.setTimeout(() => loop.run(() => station.joined && around.onSntp()), SNTP_TIME),
       getHostByName(name: string, done: Callback) {
-        if (isEsp32) call(done, lookups++ ? WRONG_ADDRESS : null);
+        if (isEsp32 && !isNext) call(done, lookups++ ? WRONG_ADDRESS : null);
         else hal.resolve(name, (address) => call(done, address ?? null));
       },
 
@@ -281,7 +295,9 @@ export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wi
         const saved = Storage.readJSON(SAVED_FILE, true) as Saved | undefined;
         if (!saved) return;
         ({ mode, hostname } = saved);
-        if (mode & STATION && saved.ssid) join(saved);
+        if (mode & STATION && saved.ssid && !isNext) return join(saved);
+        if (mode & STATION && saved.ssid) station.config = credentialsOf(saved.ssid, saved.password);
+        station.start();
       },
     });
     return module;
@@ -290,7 +306,7 @@ export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wi
   return {
     attach,
     network,
-    hasOpenAccessPoint: () => !!(mode & ACCESS_POINT) && !accessPoint.password,
+    hasOpenAccessPoint: () => isAccessPointUp() && !accessPoint.password,
     checkLink: station.checkLink,
   };
 };
