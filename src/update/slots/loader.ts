@@ -16,7 +16,7 @@ import type { Binary, CrashListener } from "../../../hal/hal.js";
 import { type Device, type Image, isUnderAgent, type State } from "./device.js";
 import { CARRIER_MARK, slotOffset, SLOTS_FILE } from "./layout.js";
 import { save } from "./state.js";
-import { beginTrial, DEFAULT_TRIAL_SECONDS, DEFAULT_WATCHDOG_SECONDS, failTrial } from "./trial.js";
+import { beginTrial, CUT_SHORT, DEFAULT_TRIAL_SECONDS, DEFAULT_WATCHDOG_SECONDS, failTrial } from "./trial.js";
 
 const SECOND = 1000;
 /** What `save()` writes. */
@@ -70,7 +70,7 @@ const superviseTrial = (device: Device): void => {
 };
 
 const choose = (device: Device): Binary | undefined => {
-  if (device.state.staged && device.state.tried) reject(device, "hung, or was reset before it was confirmed");
+  if (device.state.staged && device.state.tried) reject(device, CUT_SHORT);
 
   const staged = device.state.staged;
   if (staged) {

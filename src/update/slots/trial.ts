@@ -5,6 +5,8 @@ export const DEFAULT_TRIAL_SECONDS = 120;
 export const DEFAULT_WATCHDOG_SECONDS = 15;
 /** Under the agent, a trial that is cut short is repeated this often. */
 export const RETRIES = 3;
+/** Every released loader fails the last one with these words, if that is cut short too. */
+export const CUT_SHORT = "hung, or was reset before it was confirmed";
 
 export const beginTrial = (state: State, staged: Image): Partial<State> => {
   if (!staged.agent) return { tried: true };
@@ -19,6 +21,7 @@ export const passTrial = (state: State): Partial<State> => ({
   tried: false,
   tries: undefined,
   excuses: undefined,
+  later: undefined,
   error: undefined,
 });
 
