@@ -1,10 +1,12 @@
 // `#system`: what the updater and the agent need from a board beyond the loader's `Board`. A release may carry a newer
 // agent but never a newer loader, so these come with the agent. They are functions, and no object, so that they are paged.
+export * from "./access-point.js";
 export * from "./consoles.js";
 export { offCrash, onCrash } from "./crash.js";
 export * from "./crypto.js";
 export * from "./hooks.js";
 export { isLoadingFile, restart } from "./restart.js";
+export * from "./station.js";
 export { open, resolve } from "./udp.js";
 export * from "./wifi.js";
 

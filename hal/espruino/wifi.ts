@@ -1,4 +1,4 @@
-// Espruino's `Wifi`, in the pieces from which agent/radio.ts shares it with the application.
+// Espruino's `Wifi`, in the pieces from which agent/radio/ shares it with the application.
 import type { WifiCall, WifiEvent, WifiNetwork, WifiQuestion } from "../hal.js";
 
 type Wifi = EspruinoModules["Wifi"];
@@ -16,7 +16,7 @@ let firstListener: Listener | undefined;
 
 const eventNames = (): EventName[] => ["associated", "connected", "disconnected"];
 
-const wifi = (): Wifi => require("Wifi");
+export const wifi = (): Wifi => require("Wifi");
 
 export const hasWifi = (): boolean => process.env.MODULES.includes("Wifi");
 
@@ -31,6 +31,16 @@ export const takeWifiCall = (name: Name, hook: Call): boolean => {
 /** Calls the firmware's own function. */
 export const callWifi = <Called extends Name>(name: Called, args?: ArrayLike<unknown>): ReturnType<Wifi[Called]> =>
   ((originals[name] || wifi()[name]) as Call).apply(wifi(), args as never[]) as ReturnType<Wifi[Called]>;
+
+/** Whether the firmware would take these arguments. */
+export const isValidCall = (name: WifiCall, args: ArrayLike<unknown>): boolean => {
+  const callback = args[name === "connect" ? 2 : 0];
+  if (typeof callback !== "function" && (callback !== undefined || name === "scan")) return false;
+  if (name !== "connect") return true;
+  const options = (args[1] === undefined ? {} : args[1]) as Partial<WifiNetwork> | null;
+  const isObject = !!options && typeof options === "object" && !Array.isArray(options);
+  return typeof args[0] === "string" && isObject && ["undefined", "string"].includes(typeof options.password);
+};
 
 /** Makes the answer to a `WifiQuestion` what it is on a board that has lost its link for that `cause`. */
 export const removeLink = (answer: Record<string, unknown>, cause: string): void => {
@@ -105,23 +115,4 @@ export const gatewayAddress = (): string | undefined => {
   if (address !== NO_ADDRESS) return address;
 };
 
-const hasMode = (mode: RegExp): boolean => hasWifi() && mode.test(callWifi("getStatus").mode);
-
-/** Whether anyone has begun a join or a scan since the chip was reset. Espruino does, for saved settings. */
-export const hasStation = (): boolean => hasMode(/sta/i);
-
-/** Stops the open access point that the firmware starts by itself, and no other. */
-export const closeDefaultAccessPoint = (): void => {
-  if (!hasMode(/ap/i)) return;
-  const details = wifi().getAPDetails();
-  const ownName = "ESP_" + wifi().getAPIP().mac.substr(-8).split(":").join("").toUpperCase();
-  if (details.authMode === "open" && details.ssid === ownName) wifi().stopAP();
-};
-
-/** Stops the application's access point, if it has one, and returns what starts it again. */
-export const pauseAccessPoint = (): (() => void) | undefined => {
-  if (!hasMode(/ap/i)) return;
-  const paused = wifi().getAPDetails();
-  wifi().stopAP();
-  return () => wifi().startAP(paused.ssid, { authMode: paused.authMode, password: paused.password || undefined });
-};
+export const hasMode = (mode: RegExp): boolean => hasWifi() && mode.test(callWifi("getStatus").mode);

@@ -13,6 +13,9 @@ export const builtModules = (directory = MODULES) =>
       .map((file) => [basename(file, ".js"), readFileSync(join(directory, file))]),
   );
 
+/** For `.boot0`. */
+export const WIFI_STAND_IN = readFileSync(join(ROOT, "test/support/wifi-stand-in.js"), "utf8");
+
 /** Board code reports with `done(value)` or `fail(error)`. */
 export const PRELUDE = `
 function done(value) { print("@" + "@" + JSON.stringify({ value: value }) + "@" + "@"); setTimeout(quit, 0); }

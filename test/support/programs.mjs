@@ -37,6 +37,25 @@ export const SIMULATED_PLACE = {
   SERVER: { host: "192.0.2.11", echoPort: 7, httpPort: 80 },
 };
 
+export const WIFI_MODELS = ["2v29", "next"];
+
+/**
+ * The Storage of a board that runs a program alone, to compare with. On the next firmware, the agent keeps two faults from
+ * a program: the open access point, beside which no second join works, and a scan that joins the last network.
+ */
+export const storageAlone = (wifiModel) => ({
+  ...STAND_INS,
+  ...(wifiModel === "next" && {
+    ".boot0": `(function (wifi, scan) {
+      wifi.stopAP();
+      wifi.scan = function (done) {
+        if (done && wifi.getStatus().station !== "connected") wifi.connect("");
+        scan(done);
+      };
+    })(require("Wifi"), require("Wifi").scan);`,
+  }),
+});
+
 /** A simulated board that `upload` has set up for the network `HOME`. */
 export const createPlace = (options, { HOME, OTHER } = SIMULATED_PLACE) => {
   const field = createField({ settings: HOME, storage: STAND_INS, ...options });

@@ -11,7 +11,7 @@ import { dropIfWithdrawn, isShortage } from "./install.js";
 import type { Look } from "./look.js";
 import { clearQueue, setSilent } from "./network.js";
 import { enter, type Outcome, REPORTING, stay, WAITING } from "./phases.js";
-import { endJoin } from "./radio.js";
+import { endJoin } from "./radio/joins.js";
 import { dueReport, noteReported, reportFile } from "./report.js";
 import { restartForWifi, restartIfNeeded } from "./restart.js";
 import { clearCrashScore, giveUp } from "./safe-mode.js";

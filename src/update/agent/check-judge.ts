@@ -11,9 +11,10 @@ import { abandoned, agent, type Check } from "./check.js";
 import { report } from "./check-end.js";
 import { isGuarding } from "./guard.js";
 import { endInstall, mayInstall, startInstall } from "./install.js";
+import { grantLaterTrial } from "./later-trials.js";
 import { clearQueue, noteWorkingNetwork } from "./network.js";
 import { enter, INSTALLING, JUDGING, type Outcome, stay } from "./phases.js";
-import { insistOnRadio } from "./radio.js";
+import { insistOnRadio } from "./radio/calls.js";
 import { saveRoute } from "./route.js";
 import { BEAT_SECONDS } from "./watchdog.js";
 
@@ -41,6 +42,7 @@ export const onJudging = (check: Check, outcome?: Outcome): void => {
       insistOnRadio(true);
       return startInstall(look, enter(INSTALLING, BEAT_SECONDS));
     }
+    if (look.hasFailedRelease && !look.fileToInstall && !device.state.staged) tryToSave(grantLaterTrial);
   } else if (!outcome || outcome.error) {
     check.error = failure("healthy() " + (outcome ? "threw " + outcome.error : "gave no answer"));
   } else if (outcome.answer === true && isGuarding()) {

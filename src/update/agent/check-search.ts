@@ -1,6 +1,6 @@
 // The first steps of a check, which find a server: it joins networks and looks by routes until one shows a package.
 // Between checks, the same steps keep the board joined.
-import { closeDefaultAccessPoint, gatewayAddress, joinedNetwork } from "#system";
+import { closeDefaultAccessPoint, gatewayAddress, joinedNetwork, joinsOnlyAtStart, noteStationSilence } from "#system";
 import type { Binary } from "../../../hal/hal.js";
 import { TFTPC_RETRIES_EXHAUSTED } from "../../constants.js";
 import { type Failure, failure } from "../../errors.js";
@@ -14,7 +14,11 @@ import { excuseBoot, isGuarding } from "./guard.js";
 import { createLook, isSilence, type Look, takeAnswer } from "./look.js";
 import { clearQueue, hasQueued, joinNext, queueIfDown, queueInDoubt } from "./network.js";
 import { enter, JOINING, LOOKING, type Outcome, PROBING, stay, WAITING } from "./phases.js";
-import { endJoin, insistOnRadio, isBusy, isLinkAlive, isRadioOff, noteGatewayAnswer, returnRadio } from "./radio.js";
+import { insistOnRadio, isBusy, isOthersJoin } from "./radio/calls.js";
+import { endJoin } from "./radio/joins.js";
+import { isLinkAlive, noteSignOfLife } from "./radio/life.js";
+import { isRadioOff } from "./radio/link.js";
+import { returnRadio } from "./radio/share.js";
 import { isSameServer } from "./route.js";
 import { checkSoon, hasFailed, secondsOverdue, secondsToCheck } from "./schedule.js";
 import { BEAT_SECONDS } from "./watchdog.js";
@@ -26,14 +30,15 @@ const COURTESY = 30;
 
 export const onWaiting = (check?: Check): unknown => {
   const isDue = !!check || (isGuarding() && secondsToCheck() <= 0);
-  const overdue = isDue ? secondsOverdue(agent.plan.settings, !!check && !!check.promise) : -Infinity;
+  const isAskedFor = !!check && !!check.promise;
+  const overdue = isDue ? secondsOverdue(agent.plan.settings, isAskedFor) : -Infinity;
   insistOnRadio(overdue > COURTESY);
   if (!isDue) returnRadio();
   if (!isDue && !isGuarding()) return waitForCheck();
-  // Espruino restores saved Wi-Fi settings after the boot code, and with them perhaps its access point.
-  closeDefaultAccessPoint();
-  queueIfDown(agent.plan, isDue);
-  if (hasQueued() && (isBusy() || (isRadioOff() && overdue < 0))) {
+  // Espruino restores saved Wi-Fi settings after the boot code, and with them perhaps its access point. On some
+  // firmware, the end of that would also end the join.
+  if (!joinsOnlyAtStart() || !isOthersJoin()) closeDefaultAccessPoint();
+  if (queueIfDown(agent.plan, isDue, isAskedFor) && (!hasQueued() || isBusy() || (isRadioOff() && overdue < 0))) {
     clearQueue();
     // The end of the application's join or scan cuts this short.
     return isDue ? enter(WAITING, Math.min(Math.max(-overdue, 2), BEAT_SECONDS)) : waitForCheck();
@@ -62,7 +67,8 @@ export const onJoining = (check?: Check, outcome?: Outcome): unknown => {
   const cause = outcome ? outcome.error : !joinedNetwork() && "no answer";
   endJoin();
   // Each join begins by leaving. A firmware that then has a link, and has not told of it, is still showing the old one.
-  if (check && !outcome && !cause) check.isWifiStuck = true;
+  const isStuck = !outcome && (noteStationSilence() || !cause);
+  if (check && isStuck) check.isWifiStuck = true;
   if (cause) {
     if (check) check.error = check.error || failure("cannot join Wi-Fi: " + cause, TFTPC_RETRIES_EXHAUSTED);
     excuseBoot();
@@ -84,7 +90,7 @@ const tryNextNetwork = (check: Check): void => {
       return startProbe(gateway, enter(PROBING, 1));
     }
     check.isSearching = true;
-    queueInDoubt(agent.plan, check.doubt);
+    queueInDoubt(agent.plan, check.doubt, !!check.look);
   }
   if (hasQueued()) joinQueued();
   else report(check);
@@ -93,7 +99,7 @@ const tryNextNetwork = (check: Check): void => {
 export const onProbing = (check: Check, outcome?: Outcome): void => {
   if (!outcome) return stay(repeatExchange());
   closeExchange();
-  if (!outcome.error) noteGatewayAnswer();
+  if (!outcome.error) noteSignOfLife(true);
   tryNextNetwork(check);
 };
 
