@@ -1,0 +1,3 @@
+import { describeRandomRadio } from "../support/random-radio.mjs";
+
+describeRandomRadio(13, 500);
