@@ -31,29 +31,36 @@ const METERED_UPDATER = `
 const application = (size) =>
   `var f = function () { return "${"x".repeat(size - 80)}"; }; require("TFTPUpdate").confirm();`;
 
+const numberFrom = async (board, code) => {
+  const { value, output } = await board.run(METER + code);
+  if (typeof value !== "number") throw new Error(output);
+  return value;
+};
+
+/** The highest peak of three updates. */
+export const measureFetch = async (server, board, { secret, pub } = { secret: KEY, pub: KEY }) => {
+  await board.run('require("TFTPUpdate").setup({ slotSize: 32768 }); done();');
+  const options = `host: "${LISTEN}", port: ${server.port}, file: "pkg", key: "${pub}", buffer: new Uint8Array(516)`;
+  let peak = 0;
+  for (const version of [1, 2, 3]) {
+    server.add("pkg", packageOf(application(20 << 10), version, { key: secret }));
+    const fetch = `require("TFTPUpdate").fetch({ ${options} }).then(report, fail);`;
+    peak = Math.max(peak, await numberFrom(board, METERED_UPDATER + fetch));
+    await board.run("done()");
+  }
+  return peak;
+};
+
 const measure = async (server, create, modules) => {
   const board = await create(modules);
   const address = `host: "${LISTEN}", port: ${server.port}`;
-  const number = async (code) => {
-    const { value, output } = await board.run(METER + code);
-    if (typeof value !== "number") throw new Error(output);
-    return value;
-  };
   const get = (size, options = "") => {
     server.add("f", noise(size));
     const client = `require("TFTP").createClient({ ${address}, ${options} callback: sample, progress: sample })`;
-    return number(`begin(); ${client}.get("f").then(report, fail);`);
+    return numberFrom(board, `begin(); ${client}.get("f").then(report, fail);`);
   };
   const peaks = [await get(10 << 10), await get(100 << 10), await get(100 << 10, "plain: true,")];
-
-  await board.run('require("TFTPUpdate").setup({ slotSize: 32768 }); done();');
-  const fetch = `require("TFTPUpdate").fetch({ ${address}, file: "pkg", key: "${KEY}", buffer: new Uint8Array(516) })`;
-  let peak = 0;
-  for (const version of [1, 2, 3]) {
-    server.add("pkg", packageOf(application(20 << 10), version));
-    peak = Math.max(peak, await number(`${METERED_UPDATER}${fetch}.then(report, fail);`));
-    await board.run("done()");
-  }
+  const peak = await measureFetch(server, board);
   board.remove();
   return [...peaks, peak];
 };

@@ -9,6 +9,7 @@ const NEEDS = {
   loss: [...SERVERS, "busybox", "atftp", "tftp-hpa", "curl"],
   speed: [...SERVERS, "espruino-linux"],
   memory: ["tftpd-hpa", "espruino-linux"],
+  agent: ["tftpd-hpa", "espruino-linux", "EARLIER_RELEASE"],
   server: SERVERS,
   pack: ["espruino-linux", "ESPRUINO_DOCS"],
   bundle: ["espruino-linux", "ESPRUINO_DOCS", "EARLIER_RELEASE"],
