@@ -1,5 +1,6 @@
 // A small `Wifi` for the Linux build, which has none, so that the agent's use of one runs on the real interpreter.
 // `air.names` are the networks in reach. With `air.isNext`, a join begins only when the station starts.
+/* global Modules */
 var air = { names: ["home", "other"], joins: 0 };
 
 (function () {

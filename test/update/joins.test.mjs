@@ -33,6 +33,7 @@ describe.each(WIFI_MODELS)("on the Wi-Fi of %s", (wifiModel) => {
     ["one network", [], "", []],
     ["two", [OTHER], "", []],
     ["three", [OTHER, THIRD], "", []],
+    ["five", [OTHER, THIRD, { ssid: "Shed" }, { ssid: "Gate" }], "", []],
     ["a choice and two others", [THIRD], connect(OTHER), []],
     ["a network that refuses its password", [OTHER], "", [{ ...HOME, password: "changed" }]],
   ])("a day's outage costs a board with %s 400 joins at most", async (_name, spares, code, left) => {
@@ -76,7 +77,8 @@ describe.each(WIFI_MODELS)("on the Wi-Fi of %s", (wifiModel) => {
 
   test.each([
     [2 * MINUTE, MINUTE],
-    [20 * MINUTE, 8 * MINUTE],
+    // Its rest has grown to 500 seconds by then.
+    [20 * MINUTE, 9 * MINUTE],
     [DAY, 31 * MINUTE],
   ])("a spare network that appears after %i seconds is joined within %i", async (seconds, most) => {
     const field = await createJoined([OTHER]);

@@ -8,7 +8,7 @@ import { networkId } from "../settings.js";
 
 /** A board's only network gets the tries that others would need later. */
 const QUICK_TRIES_ALONE = 72;
-const QUICK_TRIES_OF_FIRST = 24;
+const QUICK_TRIES_OF_FIRST = 16;
 /** They share these. */
 const QUICK_TRIES_OF_SPARES = 10;
 // In seconds.
