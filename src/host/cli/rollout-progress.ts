@@ -1,10 +1,10 @@
 // Shows how a roll-out is going, and waits for its end.
 import { setTimeout as sleep } from "node:timers/promises";
 import { quote } from "../../../hal/node/text.js";
-import { EVERYONE, type Release } from "../release/rollout/ledger.js";
-import type { Site } from "../release/rollout/places.js";
-import { type Progress, progressOf } from "../release/rollout/progress.js";
-import { readLedger } from "../release/rollout/store.js";
+import { EVERYONE, type Release } from "../rollout/ledger.js";
+import type { Site } from "../rollout/places.js";
+import { type Progress, progressOf } from "../rollout/progress.js";
+import { readLedger } from "../rollout/store.js";
 import { readReports, type StoredReport } from "../server/reports.js";
 import { CommandError, countOfBoards, EXIT } from "./command.js";
 

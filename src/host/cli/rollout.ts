@@ -4,12 +4,12 @@ import { basename } from "node:path";
 import { printable, quote } from "../../../hal/node/text.js";
 import { InputError, onFile } from "../input.js";
 import { readPackage } from "../release/publish.js";
-import { cancel, candidatesFor, EVERYONE, give, isGivenTo, type Release } from "../release/rollout/ledger.js";
-import { demandNewNumber } from "../release/rollout/numbers.js";
-import { idOf, type Site } from "../release/rollout/places.js";
-import { changeLedger } from "../release/rollout/settle.js";
-import { fillShare } from "../release/rollout/share.js";
-import { keptPath } from "../release/rollout/store.js";
+import { cancel, candidatesFor, EVERYONE, give, isGivenTo, type Release } from "../rollout/ledger.js";
+import { demandNewNumber } from "../rollout/numbers.js";
+import { idOf, type Site } from "../rollout/places.js";
+import { changeLedger } from "../rollout/settle.js";
+import { fillShare } from "../rollout/share.js";
+import { keptPath } from "../rollout/store.js";
 import { faultOf, type Package } from "../release/seal.js";
 import { readReports, SERIAL_NAME, type StoredReport } from "../server/reports.js";
 import {

@@ -2,9 +2,9 @@
 import { randomBytes } from "node:crypto";
 import fs from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
-import { inherit, ROLLOUT_FOLDER, syncDirectory } from "../../files.js";
-import { InputError, LIMITS, onFile, readBytes } from "../../input.js";
-import { faultOf, type Package, unseal } from "../seal.js";
+import { inherit, ROLLOUT_FOLDER, syncDirectory } from "../files.js";
+import { InputError, LIMITS, onFile, readBytes } from "../input.js";
+import { faultOf, type Package, unseal } from "../release/seal.js";
 import { decodeLedger, encodeLedger, type StoredLedger } from "./ledger-file.js";
 import { EVERYONE, type Ledger, type Release } from "./ledger.js";
 import { idOf, type Site } from "./places.js";

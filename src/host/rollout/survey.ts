@@ -1,6 +1,6 @@
 // Reads the ledger, and adds to it what the owner has put into the folder by hand. It writes nothing.
-import { LIMITS, readBytes } from "../../input.js";
-import type { Package } from "../seal.js";
+import { LIMITS, readBytes } from "../input.js";
+import type { Package } from "../release/seal.js";
 import { encodeLedger } from "./ledger-file.js";
 import { give, type Ledger, type Release } from "./ledger.js";
 import { type Found, idOf, lookAt, pathAt, placesIn, replacedPathAt, type Site } from "./places.js";

@@ -2,9 +2,9 @@
 import { createHash } from "node:crypto";
 import fs from "node:fs";
 import { join } from "node:path";
-import { LONG_HEADER_SIZE } from "../../../update/package/header.js";
-import { onFile } from "../../input.js";
-import { SERIAL_NAME } from "../../server/reports.js";
+import { LONG_HEADER_SIZE } from "../../update/package/header.js";
+import { onFile } from "../input.js";
+import { SERIAL_NAME } from "../server/reports.js";
 import { EVERYONE } from "./ledger.js";
 
 /** A folder that a server serves, and a package's name in it. */

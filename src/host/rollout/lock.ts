@@ -7,7 +7,7 @@ import fs from "node:fs";
 import { hostname } from "node:os";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { FileError, onFile } from "../../input.js";
+import { FileError, onFile } from "../input.js";
 
 // In milliseconds.
 const RENEWAL = 1000;

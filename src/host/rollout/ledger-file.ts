@@ -1,8 +1,8 @@
 // The ledger as it is stored. See docs/formats.md.
 import { createHash } from "node:crypto";
-import { isCount } from "../../../errors.js";
-import { InputError, MAX_VERSION } from "../../input.js";
-import { SERIAL_NAME } from "../../server/reports.js";
+import { isCount } from "../../errors.js";
+import { InputError, MAX_VERSION } from "../input.js";
+import { SERIAL_NAME } from "../server/reports.js";
 import { EVERYONE, type Ledger, type Release } from "./ledger.js";
 
 const FORMAT = 1;

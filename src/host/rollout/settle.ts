@@ -1,7 +1,7 @@
 // Stores the ledger, and makes the folder match it. Each step is whole or not done, and all can be done again.
 import fs from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
-import { FileError, InputError, onFile } from "../../input.js";
+import { FileError, InputError, onFile } from "../input.js";
 import { encodeLedger } from "./ledger-file.js";
 import { candidatesFor, EVERYONE, type Release } from "./ledger.js";
 import { type Lock, lockFolder, removeIfEmpty } from "./lock.js";

@@ -1,6 +1,6 @@
 // What a roll-out knows about one name in a served folder, and the one rule that follows from it:
 // a board is offered the highest version that it has been given and that is not cancelled.
-import type { Package } from "../seal.js";
+import type { Package } from "../release/seal.js";
 
 /** A place is a board's folder, by its serial number, or the top folder, which has this name. */
 export const EVERYONE = "";

@@ -1,9 +1,9 @@
 // Which version numbers have been used, for `pack` and `rollout`.
 import fs from "node:fs";
 import { basename, dirname, resolve } from "node:path";
-import { InputError } from "../../input.js";
-import { SERIAL_NAME } from "../../server/reports.js";
-import { unseal } from "../seal.js";
+import { InputError } from "../input.js";
+import { SERIAL_NAME } from "../server/reports.js";
+import { unseal } from "../release/seal.js";
 import { EVERYONE, highestVersion, type Ledger, objectionTo, type Release } from "./ledger.js";
 import { pathAt, placesIn, replacedPathAt, type Site, startOf } from "./places.js";
 import { storeOf } from "./store.js";

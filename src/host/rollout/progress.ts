@@ -1,6 +1,6 @@
 // What a board's last report says about a release.
-import { FIRMWARE } from "../../../update/package/header.js";
-import type { StoredReport } from "../../server/reports.js";
+import { FIRMWARE } from "../../update/package/header.js";
+import type { StoredReport } from "../server/reports.js";
 import type { Release } from "./ledger.js";
 
 export interface Progress {

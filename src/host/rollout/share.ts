@@ -1,5 +1,5 @@
-import { sha256 } from "../keys.js";
-import type { Package } from "../seal.js";
+import { sha256 } from "../release/keys.js";
+import type { Package } from "../release/seal.js";
 
 /** Those of `boards` that bring the chosen ones up to `percent` of them. Each package draws its own order. */
 export const fillShare = ({ digest }: Package, boards: string[], chosen: Set<string>, percent: number): string[] => {
