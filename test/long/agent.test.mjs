@@ -58,7 +58,7 @@ describe.skipIf(!BOARDS[1].isPresent)("on the real interpreter", () => {
     const board = await prepare(START);
     server.add("app.pkg", packageOf(START, 2));
     await board.run("");
-    for (let trial = 0; trial < 4; trial++) await board.run("quit();");
+    for (let trial = 0; trial < 4; trial++) await board.run("done();");
     const MEMO = 'require("TFTPBoot").device.state.memo';
     const CHECK = `${START.replace(";", "")}.check()`;
     const { value } = await board.run(`${CHECK}.then(function (status) { done([status.failed, ${MEMO}[7]]); });`);
