@@ -6,4 +6,4 @@ export { memorySink } from "../../src/store/memory.js";
 
 export const storageSink = (name: string, size?: number): Sink => createStorageSink(require("Storage"), name, size);
 
-export const storageSource = (name: string): Source => createStorageSource(require("Storage"), name);
+export const storageSource = (name: string): Source => createStorageSource(require("Storage"), name, E.CRC32);

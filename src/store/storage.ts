@@ -3,6 +3,7 @@ import type { Storage } from "../../hal/hal.js";
 import { demand, failure } from "../errors.js";
 import type { Sink, Source } from "../types.js";
 import { demandRoom, STORAGE_OVERHEAD } from "./capacity.js";
+import { type Crc, createChunkedSource } from "./storage-file.js";
 
 /** Storage cuts longer names without a word. */
 const MAX_NAME = 28;
@@ -44,9 +45,11 @@ export const createStorageSink = (storage: Storage, name: string, expected?: num
   };
 };
 
-export const createStorageSource = (storage: Storage, name: string): Source => {
+export const createStorageSource = (storage: Storage, name: string, crc: Crc): Source => {
   demandName(name);
   const file = storage.read(name);
+  const chunked = !file && createChunkedSource(storage, name, crc);
+  if (chunked) return chunked;
   demand(file, "Storage name: there is no file " + name);
   // Looked up for each block, because compaction moves files.
   return { size: file!.length, read: (offset, length) => storage.read(name, offset, length) || "" };

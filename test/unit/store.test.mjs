@@ -1,6 +1,7 @@
 // Sinks and sources, and the simulation's public face.
 import fs from "node:fs";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { crc32 } from "../../hal/node/crc32.ts";
 import { createClient, fileSink, fileSource, flashSink, flashSource, memorySink } from "../../src/host/index.ts";
 import { createFlash, createSimulation } from "../../src/host/sim.ts";
 import { createStorage } from "../../src/host/simulation/storage.ts";
@@ -171,6 +172,44 @@ describe("a Storage file", () => {
     expect(storage.list()).toEqual([]);
     expect(() => createStorageSource(storage, "f")).toThrow("there is no file f");
     expect(() => createStorageSink(storage, "n".repeat(29))).toThrow("28 characters");
+  });
+});
+
+describe("a file that Storage.open has made", () => {
+  const CHUNK = 992;
+  const TEXT = noise(1500).toString("hex");
+  /** As Espruino lays it out. */
+  const storageWith = (text) => {
+    const storage = { text };
+    storage.read = (name, offset = 0, length = 0) => {
+      const start = (name.charCodeAt(3) - 1) * CHUNK;
+      const chunk = start < storage.text.length ? storage.text.substr(start, CHUNK).padEnd(CHUNK, "\xff") : undefined;
+      return chunk?.substr(offset, length || CHUNK);
+    };
+    return storage;
+  };
+  const put = (storage, change) => {
+    const source = createStorageSource(storage, "log", (text) => crc32(Buffer.from(text, "latin1")));
+    const { sim, client } = connect({ windowSize: 1, progress: (bytes) => bytes === 512 && change() });
+    return { sim, done: client.put("up", "octet", source) };
+  };
+
+  test.each([1, 512, CHUNK, 2 * CHUNK, 2 * CHUNK + 1, 2560])(
+    "is sent with the %i bytes that it had at first",
+    async (size) => {
+      const storage = storageWith(TEXT.slice(0, size));
+      const { sim, done } = put(storage, () => (storage.text += "more"));
+      await done;
+      expect(String(Buffer.from(sim.files.get("up")))).toBe(TEXT.slice(0, size));
+    },
+  );
+
+  test.each(["", "short", TEXT.toUpperCase()])("fails its put if it is begun anew meanwhile: %#", async (text) => {
+    const storage = storageWith(TEXT);
+    const { sim, done } = put(storage, () => (storage.text = text));
+    await failureOf(done);
+    await sim.idle();
+    expect(sim.files.has("up")).toBe(false);
   });
 });
 
