@@ -88,6 +88,7 @@ interface EspruinoProcess {
   "#onuncaughtException"?: unknown[];
   removeListener(event: "uncaughtException", listener: (error: unknown) => void): void;
   removeAllListeners(event: "uncaughtException"): void;
+  prependListener(event: "uncaughtException", listener: (error: unknown) => void): void;
   on(event: "uncaughtException", listener: (error: unknown) => void): void;
 }
 declare const process: EspruinoProcess;

@@ -2,7 +2,7 @@
 // agent but never a newer loader, so these come with the agent. They are functions, and no object, so that they are paged.
 export * from "./access-point.js";
 export * from "./consoles.js";
-export { offCrash, onCrash } from "./crash.js";
+export * from "./crash.js";
 export * from "./crypto.js";
 export * from "./hooks.js";
 export { isLoadingFile, restart } from "./restart.js";

@@ -2,6 +2,10 @@
 import type { WifiNetwork } from "../../hal/hal.js";
 import type { ClientOptions } from "../types.js";
 
+/** Of a trial, and of its watchdog. */
+export const MAX_SECONDS = 86400;
+export const MAX_POLL_SECONDS = 1_000_000;
+
 export interface SetupOptions {
   /** The size of the largest application. */
   slotSize: number;
@@ -102,8 +106,20 @@ export interface Agent {
   stop(): void;
 }
 
+/** A serial number, as it stands in the names of files. */
+export const nameOfSerial = (serial: string): string => serial.replace(/[^\w-]/g, "_");
+
 export const REPORT_FORMAT = 1;
 export const REPORTS_FOLDER = "reports/";
+
+/** The exceptions that nobody has caught since the board last started. */
+export interface Thrown {
+  count: number;
+  /** How long ago that was. */
+  seconds: number;
+  /** The last one's message, and its place. */
+  last: string;
+}
 
 export interface Report {
   format: number;
@@ -113,4 +129,6 @@ export interface Report {
   espruino?: string;
   free?: number;
   modules?: string;
+  /** Unset if there have been none. */
+  thrown?: Thrown;
 }

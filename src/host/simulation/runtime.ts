@@ -249,6 +249,7 @@ export const createRuntime = (hardware: Hardware): Runtime => {
         return { ...MEMORY, free, usage: MEMORY.total - free };
       },
       on: processEvents.on.bind(processEvents),
+      prependListener: processEvents.prependListener.bind(processEvents),
       get "#onuncaughtException"() {
         return processEvents.listeners("uncaughtException");
       },

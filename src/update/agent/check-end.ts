@@ -4,7 +4,7 @@ import type { Failure } from "../../errors.js";
 import { device } from "../slots/core.js";
 import { noteError, status } from "../updater.js";
 import { NO_SERVER, noteTrouble } from "./blame.js";
-import { agent, type Check, isLost, waitForCheck } from "./check.js";
+import { agent, type Check, isLost, waitForCheck, watchExceptionsIfNeeded } from "./check.js";
 import { closeExchange, repeatExchange, startExchange } from "./exchange.js";
 import { excuseBoot, isGuarding } from "./guard.js";
 import { dropIfWithdrawn, isShortage } from "./install.js";
@@ -73,6 +73,7 @@ const endCheck = (check: Check): void => {
   const look: Partial<Look> = check.look || {};
   closeExchange();
   clearQueue();
+  watchExceptionsIfNeeded();
   // An install that finds no room gets a boot of its own.
   const isShort = error && !look.fileToInstall && isShortage(error);
   if (error) log("no update: " + error.message);

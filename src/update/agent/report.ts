@@ -4,7 +4,9 @@ import { TFTP_BLOCK_SIZE } from "../../constants.js";
 import { VERSION } from "../../version.js";
 import { uptime } from "../beat.js";
 import { crcOf } from "../slots/core.js";
+import { plainText } from "../slots/device.js";
 import { type Report, REPORT_FORMAT, REPORTS_FOLDER, type Status } from "../types.js";
+import { exceptionsSoFar } from "./exceptions.js";
 import { serialName } from "./settings.js";
 
 const DAY = 86400;
@@ -17,9 +19,10 @@ let sentCrc: number | undefined;
 
 export const reportFile = (): string => REPORTS_FOLDER + serialName() + ".json";
 
-/** One block of text, if `status` has changed or was last sent a day ago. */
+/** One block of text, if `status` has changed, there has been an exception, or the last was sent a day ago. */
 export const dueReport = (status: Status): string | undefined => {
-  sentCrc = crcOf(JSON.stringify(status));
+  const thrown = exceptionsSoFar();
+  sentCrc = crcOf(JSON.stringify(status) + (thrown && thrown.count));
   if (sentCrc === lastCrc && uptime() < lastTime + DAY) return;
   const report: Report = {
     format: REPORT_FORMAT,
@@ -29,6 +32,10 @@ export const dueReport = (status: Status): string | undefined => {
     free: freeBlocks(),
     modules: VERSION,
   };
+  if (thrown) {
+    const last = plainText(thrown.words) + thrown.place;
+    report.thrown = { count: thrown.count, seconds: Math.round(uptime()), last };
+  }
   status.error = status.error && status.error.substr(0, MAX_ERROR);
   while (status.error && JSON.stringify(report).length >= TFTP_BLOCK_SIZE) status.error = status.error.slice(0, -20);
   return JSON.stringify(report);

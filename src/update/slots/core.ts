@@ -20,8 +20,8 @@ export const tryToSave = (write: () => unknown): void => {
 };
 
 /** Sets `State.error`, which outlasts the boot. */
-export const saveFault = (version: number, reason: string): void => {
-  const error = describeFault(version, reason);
+export const saveFault = (version: number, reason: string, place?: string): void => {
+  const error = describeFault(version, reason) + (place || "");
   if (error !== device.state.error) tryToSave(() => save({ error }));
 };
 

@@ -2,12 +2,10 @@
 import { TFTPC_BUFFER_OVERFLOW } from "../../constants.js";
 import { demandCount, EINVAL, failure } from "../../errors.js";
 import { STORAGE_OVERHEAD } from "../../store/capacity.js";
-import type { SetupOptions } from "../types.js";
+import { MAX_SECONDS, type SetupOptions } from "../types.js";
 import { BOOT_FILE, bootCode, LOADER_MODULE, runLoader, spareCode, spareFiles } from "./boot-files.js";
 import { core, device, save } from "./core.js";
 import { DEFAULT_SLOT_SIZE, FORMAT, type Label, LABEL_SIZE, MAX_SLOT_SIZE, slotOffset, SLOTS_FILE } from "./layout.js";
-
-export const MAX_SECONDS = 86400;
 
 /** The spare boot file is written only with new slots, and so by cable: a cut in a Storage write can wipe a board. */
 export const setUpSlots = (options: SetupOptions, wantsSpare?: boolean): void => {
