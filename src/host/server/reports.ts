@@ -3,9 +3,10 @@ import fs from "node:fs";
 import { basename, join } from "node:path";
 import { ACCESS_VIOLATION, DISK_FULL, isCount } from "../../errors.js";
 import type { Sink } from "../../types.js";
-import { REPORT_FORMAT, REPORTS_FOLDER } from "../../update/types.js";
+import { REPORT_FORMAT, REPORTS_FOLDER, type Thrown } from "../../update/types.js";
 import { createFileSink } from "../files.js";
 import { MAX_VERSION, onFile, readBytes } from "../input.js";
+import { createBoardFiles, type FileLimits } from "./board-files.js";
 import { demandSize } from "./machines.js";
 import { refusal } from "./refusal.js";
 import type { Handler } from "./types.js";
@@ -31,6 +32,7 @@ export interface BoardState {
   espruino: string | null;
   free: number | null;
   modules: string | null;
+  thrown: Thrown | null;
 }
 
 export interface StoredReport extends BoardState {
@@ -38,13 +40,25 @@ export interface StoredReport extends BoardState {
   lastSeen: string;
 }
 
+/** A board that runs sends a report every day. */
+export const SILENT_DAYS = 3;
+
+export const isSilent = ({ lastSeen }: StoredReport): boolean =>
+  Date.now() - Date.parse(lastSeen) > SILENT_DAYS * 86_400_000;
+
+export const parseThrown = (value: unknown): Thrown | null => {
+  const { count, seconds, last } = (value ?? {}) as Record<string, unknown>;
+  const isSound = isCount(count, 1, MAX_VERSION) && isCount(seconds, 0, MAX_VERSION) && typeof last === "string";
+  return isSound ? { count, seconds, last } : null;
+};
+
 /** Nothing if `text` is no report. */
 export const parseReport = (text: string): BoardState | undefined => {
   const textOrNull = (value: unknown): string | null => (typeof value === "string" ? value : null);
   const countOrNull = (value: unknown, least: number): number | null =>
     isCount(value, least, MAX_VERSION) ? value : null;
   try {
-    const { format, serial, status, espruino, free, modules } = JSON.parse(text);
+    const { format, serial, status, espruino, free, modules, thrown } = JSON.parse(text);
     const { version, trial, staged, safeMode, error, failed, firmware } = status;
     if (format !== REPORT_FORMAT || typeof serial !== "string" || !isCount(version, 0, MAX_VERSION)) return undefined;
     return {
@@ -60,6 +74,7 @@ export const parseReport = (text: string): BoardState | undefined => {
       espruino: textOrNull(espruino),
       free: countOrNull(free, 0),
       modules: textOrNull(modules),
+      thrown: parseThrown(thrown),
     };
   } catch {
     return undefined;
@@ -116,11 +131,14 @@ const reportSink = (folder: string, name: string): Sink => {
 };
 
 /** Stores writes to `reports/` in `folder`, and leaves every other request to `handler`. */
-export const withReports =
-  (handler: Handler, folder: string): Handler =>
-  (request) => {
+export const withReports = (handler: Handler, folder: string, limits?: FileLimits): Handler => {
+  const boardFileSink = createBoardFiles(folder, limits);
+  return (request) => {
     if (request.type !== "write" || !request.file.startsWith(REPORTS_FOLDER)) return handler(request);
     const name = request.file.slice(REPORTS_FOLDER.length);
-    if (!REPORT_NAME.test(name)) throw refusal(ACCESS_VIOLATION, "a report is called reports/SERIAL.json");
-    return reportSink(folder, name);
+    if (REPORT_NAME.test(name)) return reportSink(folder, name);
+    const [serial, file, ...more] = name.split("/");
+    if (SERIAL_NAME.test(serial) && file && !more.length) return boardFileSink(serial, file);
+    throw refusal(ACCESS_VIOLATION, "a report is called reports/SERIAL.json, and another file reports/SERIAL/NAME");
   };
+};
