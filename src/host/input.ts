@@ -21,7 +21,7 @@ export const onFile = <T>(what: string, action: () => T): T => {
   try {
     return action();
   } catch (error) {
-    throw new FileError(`cannot ${what}: ${causeOf(error)}`);
+    throw new FileError(`cannot ${what}: ${causeOf(error)}`, { cause: error });
   }
 };
 
@@ -37,6 +37,8 @@ export const LIMITS = {
   /** Also the largest flash, and a package of it. */
   firmware: 16 * MIB,
   ledger: 64 * MIB,
+  sourceMap: 64 * MIB,
+  trace: MIB,
   /** After unpacking. */
   capture: 1024 * MIB,
 };
@@ -70,7 +72,7 @@ export const readBytes = (path: string, limit: number): Buffer => {
 };
 
 /** Text here starts with ASCII, so UTF-16 shows in the first two bytes even without a byte-order mark. */
-const encodingOf = ([first, second]: Uint8Array): string => {
+export const encodingOf = ([first, second]: Uint8Array): string => {
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
   return (first === 0xfe && second === 0xff) || (first === 0 && second) ? "utf-16be" : "utf-8";
 };

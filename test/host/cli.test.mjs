@@ -170,7 +170,7 @@ test("keygen and pack make the same package each time, from a key that Windows s
   expect(digest(here.read("out"))).toBe(digest(packageOf(source, 3, { board: "ESP32" })));
 });
 
-test.each(["", "get", "put", "serve", "keygen", "pack", "inspect", "upload", "status", "decode"])(
+test.each(["", "get", "put", "serve", "keygen", "pack", "inspect", "upload", "rollout", "status", "trace", "decode"])(
   "%s --help has examples",
   async (command) => {
     expect(await cli([command, "--help"].filter(Boolean))).toMatchObject({

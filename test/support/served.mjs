@@ -24,8 +24,8 @@ export const createServed = () => {
       fs.writeFileSync(here.at(name), bytes);
     },
     read: (name) => (fs.existsSync(here.at(name)) ? fs.readFileSync(here.at(name)) : undefined),
-    report: (serial, status) =>
-      fs.writeFileSync(here.at("reports", `${serial}.json`), JSON.stringify({ format: 1, serial, status })),
+    report: (serial, status, more) =>
+      fs.writeFileSync(here.at("reports", `${serial}.json`), JSON.stringify({ format: 1, serial, status, ...more })),
     snapshot: () => snapshotOf(here.at("served")),
     /** Whether any file below `served` has just these bytes. */
     keeps: (bytes) =>

@@ -11,10 +11,23 @@ import { pack } from "./pack.js";
 import { rollout } from "./rollout.js";
 import { serve } from "./serve.js";
 import { status } from "./status.js";
+import { trace } from "./trace.js";
 import { get, put } from "./transfer.js";
 import { upload } from "./upload.js";
 
-const COMMANDS: Record<string, Command> = { get, put, serve, keygen, pack, inspect, upload, rollout, status, decode };
+const COMMANDS: Record<string, Command> = {
+  get,
+  put,
+  serve,
+  keygen,
+  pack,
+  inspect,
+  upload,
+  rollout,
+  status,
+  trace,
+  decode,
+};
 
 const EXIT_HELP = `Exit codes: 0 success, ${EXIT.failure} other failure, ${EXIT.usage} bad usage, ${EXIT.refused} the server refused, ${EXIT.timeout} no answer in time,
 ${EXIT.file} a local file failed, ${EXIT.input} a file's contents are wrong, 130 interrupted.`;

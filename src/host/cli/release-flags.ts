@@ -1,6 +1,8 @@
-// The flags that `pack`, `inspect` and `upload` share.
+// The flags that the commands about releases share.
 import type { BuildOptions } from "../release/application.js";
 import { readContentKeyFile, readKeyFile } from "../release/keys.js";
+import type { Explain } from "../trace/fault.js";
+import { explainBy, readMaps } from "../trace/maps.js";
 import { type Flag, required, text, type Values, warn } from "./command.js";
 
 export const BUILD_FLAGS: Record<string, Flag> = {
@@ -25,5 +27,10 @@ export const buildOptionsOf = (values: Values): BuildOptions => ({
 export const optionalKey = (values: Values, flag: string): string | undefined =>
   values[flag] === undefined ? undefined : readKeyFile(required(values, flag));
 
-export const optionalContentKey = (values: Values): string | undefined =>
-  values["content-key-file"] === undefined ? undefined : readContentKeyFile(required(values, "content-key-file"));
+export const optionalContentKey = (values: Values, flag = "content-key-file"): string | undefined =>
+  values[flag] === undefined ? undefined : readContentKeyFile(required(values, flag));
+
+export const MAPS_FLAG: Flag = { value: "PATH", help: "show source lines, by a map from pack or a folder of them" };
+
+export const explainerOf = (values: Values): Explain =>
+  values.maps === undefined ? (words) => ({ words }) : explainBy(readMaps(required(values, "maps"), caution), caution);

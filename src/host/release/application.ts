@@ -3,6 +3,7 @@ import type { Program } from "acorn";
 import type { Binary } from "../../../hal/hal.js";
 import { decodeSource, InputError } from "../input.js";
 import { boardModuleNames } from "../paths.js";
+import type { Mark } from "../trace/map-file.js";
 import { findToolTraps } from "./board-fit.js";
 import { PLACEHOLDER } from "./bundle/data.js";
 import { bundle } from "./bundle/index.js";
@@ -11,10 +12,11 @@ import type { Finding } from "./dialect/finding.js";
 import { findProblems } from "./dialect/index.js";
 import { readProgram } from "./dialect/parse.js";
 import { locate, type Remark, reportFindings } from "./findings.js";
-import { minify } from "./minify/index.js";
+import { marksOf, type Move } from "./marks.js";
+import { minify, wholeTokens } from "./minify/index.js";
 import { literalOf, rawString } from "./raw-strings.js";
 import { modulesMadeBy, type Requirement, requirementsOf } from "./requires.js";
-import { scriptOf } from "./script.js";
+import { lineStartsOf, scriptOf } from "./script.js";
 
 export interface BuildOptions {
   /** Takes in what the entry file requires or imports: local files, `modules/`, npm packages and data. Lowers what Espruino lacks. */
@@ -51,6 +53,8 @@ export interface Application {
 export interface Draft extends Application {
   /** Nothing has been said of them yet, and the rest is of no use if one is fatal. */
   findings: Remark[];
+  /** For a source map. */
+  marks(): Mark[];
   /** Unset if it cannot be read. */
   program?: Program;
   /** False if a file of its bundle cannot be read. */
@@ -115,7 +119,8 @@ export const draftApplication = async (
     findings.push({ message: `${name} cannot be read as JavaScript, and so is not minified`, fatal: false });
   }
 
-  const code = options.minify && reading.program ? minify(script.code, reading) : script.code;
+  const minified = options.minify && reading.program ? minify(script.code, reading) : undefined;
+  const code = minified?.code ?? script.code;
   const strings = bundled?.inFlash ?? new Map<string, Buffer>();
   const isAllRead = bundled?.isAllRead ?? true;
   return {
@@ -125,6 +130,11 @@ export const draftApplication = async (
     missing: namesOf(missing),
     mayRequire: (module) =>
       !program || !isAllRead || asked.some((found) => found.name === module || !isKnown(found.name ?? "")),
+    marks() {
+      const starts = reading.program ? wholeTokens(reading.tokens).map(({ start }) => start) : lineStartsOf(code);
+      const moves = minified?.moves ?? starts.map((start): Move => [start, start]);
+      return marksOf(script, code, moves, (part) => withStrings(part, strings, rawString));
+    },
     findings,
     program,
     isAllRead,

@@ -1,5 +1,5 @@
 // Packages as files, which a server may be handing out at this moment.
-import { mkdirSync, statSync } from "node:fs";
+import { existsSync, mkdirSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileSink } from "../files.js";
 import { causeOf, FileError, LIMITS, readBytes } from "../input.js";
@@ -8,7 +8,7 @@ import { type Package, unseal } from "./seal.js";
 export const readPackage = (path: string): Package => unseal(readBytes(path, LIMITS.firmware), path);
 
 export const isSameFile = (a: string, b: string): boolean => {
-  const [first, second] = [a, b].map((path) => statSync(path, { throwIfNoEntry: false }));
+  const [first, second] = [a, b].map((path) => existsSync(path) && statSync(path));
   return Boolean(first && second && first.dev === second.dev && first.ino === second.ino);
 };
 

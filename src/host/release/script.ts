@@ -5,6 +5,8 @@ export interface Place {
   file: string;
   line: number;
   column: number;
+  /** The code is our own, and stands for nothing in particular in that file. */
+  isAdded?: boolean;
 }
 
 export interface Script {
@@ -54,7 +56,10 @@ export const scriptOf = (code: string, file: string): Script => {
 };
 
 /** Code of our own, for which a place in `beside` answers. */
-export const addedTo = (beside: Script, code: string, at = 0): Script => ({ code, placeOf: () => beside.placeOf(at) });
+export const addedTo = (beside: Script, code: string, at?: number): Script => ({
+  code,
+  placeOf: () => (at === undefined ? { ...beside.placeOf(0), isAdded: true } : beside.placeOf(at)),
+});
 
 export const joinScripts = (parts: Script[]): Script => {
   const starts: number[] = [];

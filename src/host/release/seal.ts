@@ -54,11 +54,14 @@ const crypt = (isEncrypting: boolean, contentKey: string, tag: string, input: Bu
 const signed = (key: string, header: string, contents: Buffer): Buffer =>
   Buffer.concat([toBuffer(header), signatureOf(key, toBuffer(header)), contents]);
 
+/** Line ends change neither an application nor an image, so the board needs no code to take padding off. */
+export const padForCipher = (plain: Buffer): Buffer =>
+  Buffer.concat([plain, Buffer.alloc(-plain.length & (AES_BLOCK - 1), "\n")]);
+
 const sealEncrypted = (plain: Buffer, kind: number, label: Required<Label>): Buffer => {
   const { key, contentKey, version, board } = label;
   if (isSharedKey(key)) throw new InputError("only a key pair's package can be encrypted; make one with keygen --pair");
-  // Line ends change neither an application nor an image, so the board needs no code to take padding off.
-  const padded = Buffer.concat([plain, Buffer.alloc(-plain.length & (AES_BLOCK - 1), "\n")]);
+  const padded = padForCipher(plain);
   const fields = { format: ENCRYPTED_FORMAT, kind, version, size: padded.length, board };
   const digest = tagOf(sha256, contentKey, writeFields(fields), digestOf(padded));
   const contents = crypt(true, contentKey, digest, padded);

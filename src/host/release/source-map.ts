@@ -31,7 +31,7 @@ export const traceBack = (
 
   const placeOf: Script["placeOf"] = (at) => {
     const origin = originOf(at);
-    return origin ? origin.source.placeOf(origin.at) : fallback.placeOf(0);
+    return origin ? origin.source.placeOf(origin.at) : { ...fallback.placeOf(0), isAdded: true };
   };
   return { code, originOf, placeOf };
 };

@@ -2,6 +2,7 @@
 // that knows standard JavaScript changes what Espruino makes of a literal, or of a pair of braces.
 import { type Token, tokTypes } from "acorn";
 import type { Syntax } from "../dialect/parse.js";
+import type { Move } from "../marks.js";
 import { shortNamesFor } from "./short-names.js";
 
 const WORD_CHARACTER = /[\w$\\\u0080-\uffff]/;
@@ -29,19 +30,21 @@ const needsSpace = (type: Token["type"], before: string, after: string): boolean
   return MERGERS.includes(last + first) || (type === tokTypes.num && first === ".");
 };
 
-export const minify = (code: string, { program, tokens, lineEnds }: Syntax): string => {
+export const minify = (code: string, { program, tokens, lineEnds }: Syntax): { code: string; moves: Move[] } => {
   const shortNames = shortNamesFor(program);
-  const parts: string[] = [];
+  const moves: Move[] = [];
+  let result = "";
   let previous: { type: Token["type"]; end: number; text: string } | undefined;
   for (const { type, start, end } of wholeTokens(tokens)) {
     const text = shortNames.get(start) ?? code.slice(start, end);
     if (previous && previous.end < start) {
-      if (lineEnds.has(previous.end)) parts.push("\n");
-      else if (needsSpace(previous.type, previous.text, text)) parts.push(" ");
+      if (lineEnds.has(previous.end)) result += "\n";
+      else if (needsSpace(previous.type, previous.text, text)) result += " ";
     }
-    parts.push(text);
+    moves.push([start, result.length]);
+    result += text;
     previous = { type, end, text };
   }
   // A package cannot be empty.
-  return parts.join("") || "\n";
+  return { code: result || "\n", moves };
 };
