@@ -4,6 +4,7 @@ import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import type { Sink, Source } from "../types.js";
+import { whenFree } from "./busy-files.js";
 import { causeOf } from "./input.js";
 import { encodeName } from "./names.js";
 
@@ -127,7 +128,7 @@ export const createFileSink = (path: string, publish: (partial: Buffer) => void)
 export const fileSink = (path: string): Sink => {
   // A symbolic link stays one, and its target is replaced.
   const target = fs.existsSync(path) ? fs.realpathSync(path) : path;
-  return createFileSink(target, (partial) => fs.renameSync(partial, target));
+  return createFileSink(target, (partial) => whenFree(target, () => fs.renameSync(partial, target)));
 };
 
 /** Takes over `descriptor`. A file replaced by a rename is read on whole; one changed in place is a failure. */

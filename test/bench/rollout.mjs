@@ -45,7 +45,8 @@ export default async () => {
       await time(name, folder, () => must(program, "rollout", "app.pkg", folder, "--reports", "reports", flag));
     }
   }
-  await time("status", "served", () => must(CLI, "status", "reports"));
+  for (const [folder, program] of Object.entries(programs))
+    await time(`${folder === "peer" ? "The peer's " : ""}status`, folder, () => must(program, "status", "reports"));
   here.remove();
   printTable(`A package of 60 KB for ${BOARDS} boards`, rows);
 };

@@ -2,42 +2,11 @@
 import fs from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { directory } from "../../src/host/server/index.ts";
-import { cli, CLI, launch, until } from "../support/common.mjs";
+import { CLI, launch, until } from "../support/common.mjs";
 import { esp32Image } from "../support/esp32-image.mjs";
 import { START } from "../support/field.mjs";
-import { flipped, KEY, packageOf } from "../support/packages.mjs";
-import { createServed } from "../support/served.mjs";
-
-const LEDGER = "served/.rollout/app.pkg.d/ledger.json";
-const release = (version, note = "") => packageOf(`${START} // ${note}`, version);
-const refusal = (words) => ({ code: 6, stderr: expect.stringContaining(words) });
-
-const createSite = () => {
-  const here = createServed();
-  onTestFinished(here.remove);
-  here.write("key", KEY);
-  here.write("app.js", START);
-  const run = (...args) => cli(args, { cwd: here.path });
-  return {
-    ...here,
-    /** `what` is a package, or the version of the usual one. */
-    rollout(what, ...flags) {
-      const bytes = typeof what === "number" ? release(what) : what;
-      const path = `out/${bytes.toString("hex", 8, 12)}/app.pkg`;
-      here.write(path, bytes);
-      return run("rollout", path, "served", "--reports", "reports", ...flags);
-    },
-    pack: (version, output, ...flags) =>
-      run("pack", "app.js", "--version", version, "--key-file", "key", "-o", output, ...flags),
-    /** The version at each place that has one. */
-    versions: () =>
-      Object.fromEntries(
-        Object.keys(here.snapshot())
-          .filter((name) => /^(\w+\/)?app\.pkg$/.test(name))
-          .map((name) => [name.slice(0, -8) || "top", here.read(`served/${name}`).readUInt32LE(8)]),
-      ),
-  };
-};
+import { flipped, packageOf } from "../support/packages.mjs";
+import { createSite, LEDGER, refusal, release } from "../support/site.mjs";
 
 test("a link at the top is put back by a cancel, and its target is never written", async () => {
   const site = createSite();
@@ -121,7 +90,10 @@ test("a number stands for one package, for rollout and for pack", async () => {
     await site.pack(1, "served/a/app.pkg"),
   ]).toMatchObject(Array(4).fill(refusal("--version 4")));
   expect(await site.rollout(release(2, "other"), "--cancel")).toMatchObject(refusal("is another package"));
-  expect((await site.rollout(9, "--cancel")).stdout).toContain("nothing is taken back");
+  expect(await site.rollout(9, "--cancel")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("nothing is taken back"),
+  });
   expect(site.snapshot()).toEqual(before);
 
   expect((await site.rollout(1, "--all", "--force")).stdout).toContain("if the later ones are cancelled");

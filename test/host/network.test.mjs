@@ -167,7 +167,7 @@ d 2 running 7 (2v29) \u001b[2J999999999999 1234 T "timed out"
 e 2 running 7 (2v29) 1234 T "timed out"
 
 version 2: 4 boards
-version 1: 1 board
+version 1: 1 board, 1 in safe mode
 `);
     const json = (await cli(["status", reports.path, "--json"])).stdout;
     expect(json).toMatch(/^[ -~]+\n$/);

@@ -95,7 +95,12 @@ test("each board is offered the highest version that it has been given and that 
         expect(target ? here.read(target).equals(bytes) : here.keeps(bytes)).toBe(true);
     };
 
-    const takeIn = () => rollOut(packageOf(START, 999), { cancel: true });
+    /** One of what was never given fails, once it has done its other work. */
+    const cancel = (bytes, wasGiven) =>
+      rollOut(bytes, { cancel: true }).catch((error) => {
+        if (wasGiven || !error.message.includes("nothing is taken back")) throw error;
+      });
+    const takeIn = () => cancel(packageOf(START, 999), false);
     const ledgerText = () => String(here.read("served/.rollout/app.pkg.d/ledger.json"));
 
     /** A command that is killed is given again. If it has written the ledger, any other will do. */
@@ -122,7 +127,7 @@ test("each board is offered the highest version that it has been given and that 
         model.give(version, bytes, places);
       } else if (does === "cancel") {
         await command(
-          () => rollOut(model.get(version)?.bytes ?? packageOf(START, version), { cancel: true }),
+          () => cancel(model.get(version)?.bytes ?? packageOf(START, version), model.has(version)),
           false,
           killAt,
         );

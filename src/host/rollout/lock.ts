@@ -15,6 +15,8 @@ const RENEWAL = 1000;
 const LIFETIME = 60_000;
 const PATIENCE = 2 * LIFETIME;
 
+const { O_TRUNC, O_WRONLY } = fs.constants;
+
 const TICKET = /^lock-([0-9a-f]+)-(\d+)-[0-9a-f]+$/;
 
 export interface Lock {
@@ -40,12 +42,14 @@ const isRunning = (pid: number): boolean => {
   }
 };
 
-/** Removes the dead tickets, and returns the path of a live one. */
+/** Removes the dead tickets, and returns the path of a live one. `own` has just been made. */
 const findRival = (own: string): string | undefined => {
+  // On a share, files are stamped by the file server's clock.
+  const now = fs.statSync(own).mtimeMs;
   for (const name of fs.readdirSync(dirname(own))) {
     const [path, ticket] = [join(dirname(own), name), TICKET.exec(name)];
     if (!ticket || path === own) continue;
-    const age = Date.now() - (fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0);
+    const age = now - (fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0);
     if (age < LIFETIME && (ticket[1] !== machineId() || isRunning(Number(ticket[2])))) return path;
     fs.rmSync(path, { force: true });
   }
@@ -88,7 +92,8 @@ export const lockFolder = async (folder: string): Promise<Lock> => {
     renew() {
       if (Date.now() - renewedAt < RENEWAL) return;
       renewedAt = Date.now();
-      onFile(`keep the lock on ${folder}`, () => fs.utimesSync(ticket, new Date(), new Date()));
+      // Emptying it stamps it anew. A share may let nobody set a file's time.
+      onFile(`keep the lock on ${folder}`, () => fs.closeSync(fs.openSync(ticket, O_WRONLY | O_TRUNC)));
     },
     release() {
       fs.rmSync(ticket, { force: true });

@@ -3,10 +3,10 @@ import fs from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { InputError } from "../input.js";
 import { SERIAL_NAME } from "../server/reports.js";
-import { unseal } from "../release/seal.js";
 import { EVERYONE, highestVersion, type Ledger, objectionTo, type Release } from "./ledger.js";
-import { pathAt, placesIn, replacedPathAt, type Site, startOf } from "./places.js";
-import { storeOf } from "./store.js";
+import { pathAt, placesIn, replacedPathAt, type Site } from "./places.js";
+import { claimsOf, hasProduct } from "./products.js";
+import { readLedger, storeOf } from "./store.js";
 
 /** With `isForced` it only warns. */
 export const demandNewNumber = (
@@ -24,26 +24,30 @@ export const demandNewNumber = (
 
 const hasLedger = (site: Site): boolean => fs.existsSync(storeOf(site));
 
-/** Unset unless `path` is at the top of a folder that has a ledger for its name, or in a board's folder there. */
-export const placeInRollout = (path: string): { site: Site; place: string } | undefined => {
+/**
+ * Unset unless `path` is at the top of a folder that has a ledger for its name, or in a board's folder there. `board` is
+ * the board name of the package that is to go there.
+ */
+export const placeInRollout = (path: string, board: string): { site: Site; place: string } | undefined => {
   const [folder, name] = [dirname(resolve(path)), basename(path)];
-  if (hasLedger({ folder, name })) return { site: { folder, name }, place: EVERYONE };
-  const site = { folder: dirname(folder), name };
-  return SERIAL_NAME.test(basename(folder)) && hasLedger(site) ? { site, place: basename(folder) } : undefined;
+  if (hasLedger({ folder, name })) return { site: { folder, name, board }, place: EVERYONE };
+  const [site, place] = [{ folder: dirname(folder), name, board }, basename(folder)];
+  if (!SERIAL_NAME.test(place) || !hasLedger(site)) return undefined;
+  const isProductsFolder = place === board || claimsOf(path)?.board === board;
+  return isProductsFolder && !hasProduct(site, readLedger(site).ledger, board) ? undefined : { site, place };
 };
 
 /** The highest version that a roll-out without a ledger has left beside `path`, or 0. */
 export const highestVersionBeside = (path: string, kind: number): number => {
   const site = { folder: dirname(path), name: basename(path) };
-  const versionAt = (file: string): number => {
-    try {
-      const found = fs.statSync(file).isFile() && unseal(startOf(file), file);
-      return found && found.kind === kind ? found.version : 0;
-    } catch {
-      return 0;
-    }
-  };
   return placesIn(site)
-    .flatMap((place) => [pathAt(site, place), replacedPathAt(site, place)])
-    .reduce((highest, file) => Math.max(highest, versionAt(file)), 0);
+    .flatMap((place) => [claimsOf(pathAt(site, place)), claimsOf(replacedPathAt(site, place))])
+    .reduce((highest, found) => Math.max(highest, found?.kind === kind ? found.version : 0), 0);
+};
+
+/** The highest version of the roll-out that keeps the package at `path`, or 0 if none does. */
+export const highestVersionAround = (path: string, kind: number): number => {
+  const store = dirname(resolve(path));
+  const site = { folder: dirname(dirname(store)), name: basename(store, ".d") };
+  return storeOf(site) === store ? highestVersion(readLedger(site).ledger, kind) : 0;
 };

@@ -11,6 +11,8 @@ import { EVERYONE } from "./ledger.js";
 export interface Site {
   folder: string;
   name: string;
+  /** The board name of the package that the command is about. */
+  board?: string;
 }
 
 export interface Found {

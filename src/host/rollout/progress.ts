@@ -1,6 +1,8 @@
 // What a board's last report says about a release.
 import { FIRMWARE } from "../../update/package/header.js";
+import type { Thrown } from "../../update/types.js";
 import type { StoredReport } from "../server/reports.js";
+import { isAsBefore } from "./habits.js";
 import type { Release } from "./ledger.js";
 
 export interface Progress {
@@ -18,9 +20,19 @@ const REFUSAL = /\bpackage\b|ESP32 image|factory image|\bslot\b/;
 
 const failed = (trouble: string, words: string | null): Progress => ({ stage: "failed", trouble, words });
 
-export const progressOf = ({ kind, version, givenAt }: Release, report: StoredReport | undefined): Progress => {
+export const runs = ({ kind, version }: Release, report: StoredReport): boolean =>
+  version === (kind === FIRMWARE ? report.firmware : report.version);
+
+/** Whether the report shows that the board has fetched a package of that number. */
+export const hasMet = (release: Release, report: StoredReport): boolean =>
+  runs(release, report) ||
+  (release.kind === FIRMWARE ? [report.stagedFirmware] : [report.staged, report.failed]).includes(release.version) ||
+  (release.kind !== FIRMWARE && !!report.error?.startsWith(`version ${release.version} `));
+
+/** `before` is what the board was throwing before it had the release. */
+export const progressOf = ({ kind, version, givenAt }: Release, report?: StoredReport, before?: Thrown): Progress => {
   if (!report) return { stage: "silent" };
-  const { error, safeMode } = report;
+  const { error, safeMode, thrown } = report;
   const isFirmware = kind === FIRMWARE;
   const [running, staged] = isFirmware ? [report.firmware, report.stagedFirmware] : [report.version, report.staged];
   // Firmware has no trial to fail.
@@ -36,6 +48,8 @@ export const progressOf = ({ kind, version, givenAt }: Release, report: StoredRe
   }
   // It was confirmed, and has been in safe mode or was damaged since.
   if (namedVersion === version && !isFirmware && !wasNotInstalled) return failed("has had a fault with it", error);
+  if (running === version && thrown && !isAsBefore(thrown, before))
+    return failed(`has thrown ${thrown.count === 1 ? "once" : `${thrown.count} times`}`, thrown.last);
   if (running === version) return { stage: "has it" };
   if (wasNotInstalled && !PASSING_FAULT.test(error!)) return failed("refuses it", error);
 

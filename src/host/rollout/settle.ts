@@ -1,6 +1,8 @@
 // Stores the ledger, and makes the folder match it. Each step is whole or not done, and all can be done again.
 import fs from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
+import { quote } from "../../../hal/node/text.js";
+import { whenFree } from "../busy-files.js";
 import { FileError, InputError, onFile } from "../input.js";
 import { encodeLedger } from "./ledger-file.js";
 import { candidatesFor, EVERYONE, type Release } from "./ledger.js";
@@ -38,7 +40,8 @@ const followsAPlace = ({ folder, name }: Site, path: string): boolean => {
 const isShared = (site: Site, place: string, { path, stats }: Occupant): boolean =>
   stats.isSymbolicLink() ? followsAPlace(site, path) : place !== EVERYONE && stats.nlink > 1;
 
-const planChanges = ({ site, ledger, occupants, bytesOf }: Survey, warn: (message: string) => void): Change[] => {
+const planChanges = (survey: Survey, warn: (message: string) => void): Change[] => {
+  const { site, ledger, occupants, foreign, bytesOf, boardNameOf } = survey;
   const lost = new Set<Release>();
   /** A cancel has to work even if the package that it would fall back to is gone. */
   const isAtHand = (release: Release): boolean => {
@@ -54,10 +57,21 @@ const planChanges = ({ site, ledger, occupants, bytesOf }: Survey, warn: (messag
     const [occupant, offer] = [occupants.get(place), offerAt(place)];
     // A board needs no copy of what is at the top, though one that it has may stay.
     const release = place === EVERYONE || offer !== forEveryone || occupant?.release === offer ? offer : undefined;
+    if (foreign.has(place)) return [];
     if (!occupant) return release ? [{ place, release }] : [];
+    // The top's package is no stand-in for one that is for other boards.
+    const own = occupant.release?.givenTo.has(place) && occupant.release;
+    if (own && offer && !release && boardNameOf(own) !== boardNameOf(offer)) return [];
     const isRight = occupant.release ? occupant.release === release && !isShared(site, place, occupant) : !offer;
     return isRight ? [] : [{ place, occupant, release }];
   });
+};
+
+export const demandOwnPlaces = ({ site, foreign }: Survey, places: string[]): void => {
+  const place = places.find((found) => foreign.has(found));
+  if (place === undefined) return;
+  const product = foreign.get(place) ? `board ${quote(foreign.get(place)!)}` : "any board";
+  throw new InputError(`${pathAt(site, place)} is another product's package, for ${product}: move it away first`);
 };
 
 const demandFolders = (site: Site, changes: Change[]): void => {
@@ -80,7 +94,7 @@ const applyChange = (survey: Survey, { place, occupant, release }: Change, warn:
   }
 
   if (!release) {
-    onFile(`remove ${path}`, () => fs.rmSync(path, { force: true }));
+    onFile(`remove ${path}`, () => whenFree(path, () => fs.rmSync(path, { force: true })));
     if (place !== EVERYONE) removeIfEmpty(dirname(path));
     return;
   }
@@ -116,6 +130,7 @@ const settle = (survey: Survey, lock: Lock, warn: (message: string) => void): vo
     const isKept = fs.existsSync(path) && bytes.equals(fs.readFileSync(path));
     if (ledger.includes(release) && !isKept) writeWhole(site, path, bytes, { isLasting: true });
   }
+  for (const [path, text] of survey.notes) writeWhole(site, path, text, { isLasting: true });
   writeLedger(site, { ledger, isSettled: false });
   // A link must not be left to show what is put at another place.
   const isAtLink = ({ occupant }: Change): number => Number(!!occupant?.stats.isSymbolicLink());

@@ -1,12 +1,13 @@
 // The hidden folder with a name's ledger and a copy of each of its packages. See docs/formats.md.
 import { randomBytes } from "node:crypto";
 import fs from "node:fs";
-import { dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { whenFree } from "../busy-files.js";
 import { inherit, ROLLOUT_FOLDER, syncDirectory } from "../files.js";
 import { InputError, LIMITS, onFile, readBytes } from "../input.js";
 import { faultOf, type Package, unseal } from "../release/seal.js";
 import { decodeLedger, encodeLedger, type StoredLedger } from "./ledger-file.js";
-import { EVERYONE, type Ledger, type Release } from "./ledger.js";
+import { cancel, EVERYONE, type Ledger, type Release } from "./ledger.js";
 import { idOf, type Site } from "./places.js";
 
 const KEPT_NAME = /^\d+-[0-9a-f]{32}$/;
@@ -50,7 +51,7 @@ const putInPlace = (site: Site, path: string, make: (partial: string) => void): 
   onFile(`write ${path}`, () => {
     try {
       make(partialPath(site));
-      fs.renameSync(partialPath(site), path);
+      whenFree(path, () => fs.renameSync(partialPath(site), path));
     } catch (error) {
       dropPartial(site);
       throw error;
@@ -93,49 +94,54 @@ export const keptLinkPath = (site: Site, release: Release, place: string): strin
 /** Moves something that is no package out of the way, and returns where it is now. */
 export const setAside = (site: Site, path: string): string => {
   const to = join(storeOf(site), `aside-${randomBytes(6).toString("hex")}`);
-  onFile(`move ${path}`, () => fs.renameSync(path, to));
+  onFile(`move ${path}`, () => whenFree(path, () => fs.renameSync(path, to)));
   return to;
 };
 
-/** Empty files beside a kept package, by which a ledger that is lost can be made again. */
-const marksOf = (site: Site, release: Release): Record<"all" | "cancelled", string> => ({
+/** Empty files beside a kept package, by which a ledger that is lost or out of date can be made again. */
+export const marksOf = (site: Site, release: Release): Record<"all" | "cancelled", string> => ({
   all: keptPath(site, release) + ".all",
   cancelled: keptPath(site, release) + ".cancelled",
 });
 
+const mark = (path: string, holds: boolean): void => {
+  if (holds === fs.existsSync(path)) return;
+  onFile(`write ${path}`, () => (holds ? fs.writeFileSync(path, "") : fs.rmSync(path)));
+};
+
 export const writeLedger = (site: Site, stored: StoredLedger): void => {
+  // Such a mark overrules the ledger.
+  for (const release of stored.ledger) if (!release.isCancelled) mark(marksOf(site, release).cancelled, false);
   writeWhole(site, ledgerPath(site), encodeLedger(stored), { isLasting: true });
-  const mark = (path: string, holds: boolean): void => {
-    if (holds === fs.existsSync(path)) return;
-    onFile(`write ${path}`, () => (holds ? fs.writeFileSync(path, "") : fs.rmSync(path)));
-  };
   for (const release of stored.ledger) {
     mark(marksOf(site, release).cancelled, release.isCancelled);
     mark(marksOf(site, release).all, release.givenTo.has(EVERYONE));
   }
 };
 
-const ledgerFromKept = (site: Site): Ledger => {
-  const paths = fs
-    .readdirSync(storeOf(site))
-    .filter((name) => KEPT_NAME.test(name))
-    .map((name) => join(storeOf(site), name));
-  const ledger = paths.flatMap((path) => {
-    const found = readWhole(path);
+/** Adds what the store shows and `ledger` lacks, as one does that is missing, restored, or could not be written. */
+const catchUp = (site: Site, ledger: Ledger): void => {
+  const names = new Set(fs.existsSync(storeOf(site)) ? fs.readdirSync(storeOf(site)) : []);
+  const has = (path: string): boolean => names.has(basename(path));
+  const listed = new Set(ledger.map((release) => basename(keptPath(site, release))));
+  const later = [...names].flatMap((name) => {
+    const path = join(storeOf(site), name);
+    const found = KEPT_NAME.test(name) && !listed.has(name) && readWhole(path);
     if (!found) return [];
     const release = newRelease(found);
-    const marks = marksOf(site, release);
-    const isCancelled = fs.existsSync(marks.cancelled);
-    const givenTo = new Set(!isCancelled && fs.existsSync(marks.all) ? [EVERYONE] : []);
-    return { ...release, isCancelled, givenTo, givenAt: fs.statSync(path).mtimeMs };
+    const givenTo = new Set(has(marksOf(site, release).all) ? [EVERYONE] : []);
+    return { ...release, givenTo, givenAt: fs.statSync(path).mtimeMs };
   });
-  return ledger.sort((a, b) => a.givenAt - b.givenAt);
+  ledger.push(...later.sort((a, b) => a.givenAt - b.givenAt));
+  for (const release of ledger) if (has(marksOf(site, release).cancelled)) cancel(release);
 };
 
-/** `writtenAt` is unset if the ledger is missing. It is then made from the kept packages, if there are any. */
-export const readLedger = (site: Site): StoredLedger & { writtenAt?: number } => {
+/** `text` and `writtenAt` are those of the ledger's file, and unset if it is missing. */
+export const readLedger = (site: Site): StoredLedger & { text?: string; writtenAt?: number } => {
   const path = ledgerPath(site);
   const stats = fs.statSync(path, { throwIfNoEntry: false });
-  if (!stats) return { ledger: fs.existsSync(storeOf(site)) ? ledgerFromKept(site) : [], isSettled: true };
-  return { ...decodeLedger(readBytes(path, LIMITS.ledger).toString(), path), writtenAt: stats.mtimeMs };
+  const text = stats && readBytes(path, LIMITS.ledger).toString();
+  const stored = text === undefined ? { ledger: [], isSettled: true } : decodeLedger(text, path);
+  catchUp(site, stored.ledger);
+  return { ...stored, text, writtenAt: stats?.mtimeMs };
 };

@@ -1,9 +1,10 @@
 // Reads the ledger, and adds to it what the owner has put into the folder by hand. It writes nothing.
 import { LIMITS, readBytes } from "../input.js";
-import type { Package } from "../release/seal.js";
-import { encodeLedger } from "./ledger-file.js";
-import { give, type Ledger, type Release } from "./ledger.js";
+import { obtain } from "../release/maps.js";
+import { type Package, unseal } from "../release/seal.js";
+import { EVERYONE, give, type Ledger, type Release } from "./ledger.js";
 import { type Found, idOf, lookAt, pathAt, placesIn, replacedPathAt, type Site } from "./places.js";
+import { claimsOf, hasProduct } from "./products.js";
 import { keptPath, newRelease, readLedger, readWhole } from "./store.js";
 
 /** A file at a place. Without `release` it is no package, or a damaged one. */
@@ -21,19 +22,24 @@ export interface Survey {
   /** The ledger's text as it is stored, if it is. */
   stored?: string;
   occupants: Map<string, Occupant>;
+  /** The places that hold another product's package, with its board name. Those are left alone. */
+  foreign: Map<string, string>;
   /** Files of the `rollout` that had no ledger, which can go once their packages are kept. */
   leftovers: string[];
   /** The package in the ledger, or a new one that `give` adds. Its bytes are at hand from then on. */
   releaseOf(found: Package): Release;
   /** Unset if no whole copy is left. */
   bytesOf(release: Release): Buffer | undefined;
+  /** Unset if no whole copy is left. */
+  boardNameOf(release: Release): string | undefined;
+  /** More files for the store, by their paths. */
+  notes: Map<string, string>;
   /** The releases whose bytes have come from elsewhere than the store. */
   brought: Map<Release, Buffer>;
 }
 
 export const surveyFolder = (site: Site): Survey => {
-  const { ledger, isSettled, writtenAt } = readLedger(site);
-  const stored = writtenAt === undefined ? undefined : encodeLedger({ ledger, isSettled });
+  const { ledger, isSettled, text: stored, writtenAt } = readLedger(site);
   const known = new Map(ledger.map((release) => [release.id, release]));
   const wasKnown = new Set(ledger);
   const brought = new Map<Release, Buffer>();
@@ -54,6 +60,11 @@ export const surveyFolder = (site: Site): Survey => {
     return brought.get(release) ?? kept.get(release);
   };
 
+  const boardNameOf = (release: Release): string | undefined => {
+    const bytes = bytesOf(release);
+    return bytes && unseal(bytes, site.name).board;
+  };
+
   /** Only a file that has changed since the last command is read whole. */
   const identify = ({ path, id, changedAt }: Found): Release | undefined => {
     if (!id) return undefined;
@@ -71,10 +82,23 @@ export const surveyFolder = (site: Site): Survey => {
     else if (!ledger.includes(release)) ledger.push(release);
   };
 
+  const isOwnProduct = new Map([site.board, claimsOf(pathAt(site, EVERYONE))?.board].map((board) => [board, true]));
+  const foreignNameOf = ({ path, id }: Found): string | undefined => {
+    const board = id && !known.has(id) ? claimsOf(path)?.board : undefined;
+    if (board === undefined || obtain(isOwnProduct, board, () => hasProduct(site, ledger, board))) return undefined;
+    return board;
+  };
+
   const occupants = new Map<string, Occupant>();
+  const foreign = new Map<string, string>();
   const leftovers: string[] = [];
   for (const place of placesIn(site)) {
     const [found, replaced] = [lookAt(pathAt(site, place)), lookAt(replacedPathAt(site, place))];
+    const foreignName = found && foreignNameOf(found);
+    if (foreignName !== undefined) {
+      foreign.set(place, foreignName);
+      continue;
+    }
     const [release, earlier] = [found && identify(found), replaced && identify(replaced)];
     if (earlier) {
       // If it is not older, it must not come back on offer, and only its number counts.
@@ -84,5 +108,18 @@ export const surveyFolder = (site: Site): Survey => {
     if (release) adopt(release, place, found!.changedAt);
     if (found) occupants.set(place, { ...found, release, isOwners: found.changedAt > (writtenAt ?? 0) });
   }
-  return { site, ledger, isSettled, stored, occupants, leftovers, releaseOf, bytesOf, brought };
+  return {
+    site,
+    ledger,
+    isSettled,
+    stored,
+    occupants,
+    foreign,
+    leftovers,
+    releaseOf,
+    bytesOf,
+    boardNameOf,
+    notes: new Map(),
+    brought,
+  };
 };
