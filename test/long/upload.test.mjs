@@ -4,20 +4,21 @@ import { once } from "node:events";
 import fs from "node:fs";
 import { createServer } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { cli, freePort, launch, LOOPBACK, makeDirectory, until } from "../support/common.mjs";
-import { builtModules, createInterpreter } from "../support/interpreter.mjs";
-import { KEY } from "../support/packages.mjs";
+import { cli, freePort, launch, launchServe, LOOPBACK, makeDirectory, until } from "../support/common.mjs";
+import { START } from "../support/field.mjs";
+import { builtModules, createInterpreter, WIFI_STAND_IN } from "../support/interpreter.mjs";
+import { KEY, packageOf } from "../support/packages.mjs";
 import { ESPRUINO } from "../support/tools.mjs";
 
 const PUBLIC = `SLH-DSA-SHA2-128s:${KEY}`;
 const SECRET = `SLH-DSA-SHA2-128s-SECRET:${"5".repeat(64)}${KEY}`;
 
-const upload = (port, flags, files = {}) => {
+const upload = (port, flags, files = {}, serverPort = 6969) => {
   const here = makeDirectory();
   onTestFinished(here.remove);
   Object.entries({ key: SECRET, ...files }).forEach(([name, text]) => fs.writeFileSync(here.at(name), text));
   const env = { ...process.env, ESPRUINO_TFTP_PASSWORD: "from the environment" };
-  const url = `tftp://${LOOPBACK}:6969/app.pkg`;
+  const url = `tftp://${LOOPBACK}:${serverPort}/app.pkg`;
   return cli(["upload", `tcp://${LOOPBACK}:${port}`, "--wifi", "Café", "--url", url, ...flags], {
     env,
     cwd: here.path,
@@ -33,6 +34,14 @@ test.each([
   ["has 64 bytes, and Espruino would cut it to 63", ["--key-file", "key", "--password", "a".repeat(64)], {}],
   ["the same host and port", ["--key-file", "key", "--url", "tftp://192.0.2.10/f"], {}],
   ["needs a key pair", ["--key-file", "shared", "--content-key-file", "shared"], { shared: KEY }],
+  ["give host by --url", ["--key-file", "key", "--set", "host=a"], {}],
+  ["pollSeconds must be a whole number", ["--key-file", "key", "--settings", "s"], { s: '{"pollSeconds": "5"}' }],
+  ["is not valid JSON", ["--key-file", "key", "--set", "networks=[{ssid:a}]"], {}],
+  ["must hold one JSON object", ["--key-file", "key", "--settings", "s"], { s: "[]" }],
+  ["which is taken", ["--key-file", "key", "--file", ".bootcde=s"], { s: "1" }],
+  ["1 to 28 ASCII characters", ["--key-file", "key", "--file", `${"n".repeat(29)}=s`], { s: "1" }],
+  ["key contains a secret key", ["--key-file", "key", "--file", "key"], {}],
+  ["does not start one", ["--app", "a.js", "--wait", "5"], { "a.js": "1;" }],
   ["cannot open", ["--key-file", "key"], {}],
 ])("with no board there, it gets as far as: %s", async (message, flags, files) => {
   const { code, stderr } = await upload(await freePort(), flags, files);
@@ -69,10 +78,15 @@ describe.skipIf(!ESPRUINO || !MAY_SET_PRIORITY)("a board", () => {
   const connect = async (prepare = "", tamper = (text) => text) => {
     const board = await createInterpreter({});
     await board.run(`var S = require("Storage"); S.write("notes", "mine"); ${prepare};`);
-    let program;
+    let program, booting;
     const cable = createServer(async (socket) => {
-      program = await launchWithConsole(board.folder);
-      program.child.stdout.pipe(socket).on("error", () => {});
+      // The Linux build ends where a board would restart, and the cable stays.
+      const boot = async () => {
+        program = await launchWithConsole(board.folder);
+        program.child.stdout.pipe(socket, { end: false }).on("error", () => {});
+        program.exited.then(({ code }) => code === 1 && cable.listening && (booting = boot()));
+      };
+      await boot();
       socket.on("data", (bytes) => {
         if (bytes.includes(3)) program.child.kill("SIGINT");
         program.child.stdin.write(tamper(String(bytes).replaceAll("\x03", "")));
@@ -83,6 +97,7 @@ describe.skipIf(!ESPRUINO || !MAY_SET_PRIORITY)("a board", () => {
     const send = async (...args) => {
       const result = await upload(cable.address().port, ...args);
       cable.close();
+      await booting;
       await program.stop();
       return result;
     };
@@ -103,7 +118,7 @@ describe.skipIf(!ESPRUINO || !MAY_SET_PRIORITY)("a board", () => {
       stderr: "",
     });
     const stored = await board.files();
-    expect(Object.keys(stored)).toEqual(["notes", ...Object.keys(builtModules()), "settings.json", ".bootcde"]);
+    expect(Object.keys(stored)).toEqual(["notes", "settings.json", ...Object.keys(builtModules()), ".bootcde"]);
     const settings = await board.run(
       'done([ran, JSON.parse(S = require("Storage").read("settings.json")).key, btoa(S)]);',
     );
@@ -144,7 +159,7 @@ describe.skipIf(!ESPRUINO || !MAY_SET_PRIORITY)("a board", () => {
     const board = await connect(prepare);
     expect(board.flash().includes(".varimg")).toBe(prepare.includes("save()"));
     expect(await board.send(["--app", "a.js"], { "a.js": "var a;" })).toMatchObject({ stderr: "" });
-    expect(Object.keys(await board.files())).toEqual(["notes", "TFTP", "TFTPStore", "settings.json", ".bootcde"]);
+    expect(Object.keys(await board.files())).toEqual(["notes", "settings.json", "TFTP", "TFTPStore", ".bootcde"]);
   });
 
   test("that is silent for seconds while it compacts is waited for", async () => {
@@ -183,6 +198,57 @@ describe.skipIf(!ESPRUINO || !MAY_SET_PRIORITY)("a board", () => {
       code: 1,
       stderr: expect.stringContaining("did not arrive whole"),
     });
-    expect(Object.keys(await board.files())).toEqual(["notes", "TFTP"]);
+    expect(Object.keys(await board.files())).toEqual(["notes", "settings.json", "TFTP"]);
   });
+
+  test("gets further settings and files, keeps the keys that are not ours, and tells its serial number", async () => {
+    const own = `{ host: "old", pollSeconds: 5, room: "old", "offset": -0.5, sign: "\\xb0", table: ${JSON.stringify(Array(99).fill(7))} }`;
+    const board = await connect(`S.writeJSON("settings.json", ${own})`);
+    const files = {
+      "a.js": 'var n = require("mine");',
+      "m.js": "exports = 5;",
+      "more.json": '{ "room": "a", "n": 1, }',
+    };
+    const flags = "--app a.js --file mine=m.js --file more.json --settings more.json --set room=Küche --set id=007";
+    const { stdout, stderr } = await board.send([...flags.split(" "), "--set", 'networks=[{"ssid":"B"}]'], files);
+    const { value } = await board.run(
+      'var S = require("Storage"), s = S.readJSON("settings.json"); done([getSerial(), n, s.sign.charCodeAt(0), s, S.read("more.json")]);',
+    );
+    const [serial, ...rest] = value;
+    expect([stderr, stdout.split("\n")[1]]).toEqual(["", `serial number: ${serial}`]);
+    expect(rest).toMatchObject([
+      5,
+      0xb0,
+      { host: LOOPBACK, offset: -0.5, table: Array(99).fill(7), n: 1, id: "007", networks: [{ ssid: "B" }] },
+      files["more.json"],
+    ]);
+    expect([rest[2].pollSeconds, board.flash().includes('"room":"Küche"')]).toEqual([undefined, true]);
+  });
+
+  test("whose settings do not arrive whole has its own ones in the message", async () => {
+    const tamper = (text) => text.replace(/(write\("settings.json",atob\(")./, "$1A");
+    const board = await connect('S.writeJSON("settings.json", { offset: 3 })', tamper);
+    expect((await board.send(["--app", "a.js"], { "a.js": "var a;" })).stderr).toContain("had held {offset:3}");
+  });
+
+  test.each([
+    ["a release", { served: packageOf(START, 1) }, 0, "reached the server, and found a release"],
+    ["no release", {}, 0, "which has no release"],
+    ["a release for another key", { served: packageOf(START, 1, { key: "11".repeat(32) }) }, 1, "cannot take what"],
+    ["no such network", { wifi: "elsewhere" }, 4, "cannot join Wi-Fi"],
+    ["no server", { isServerOff: true, seconds: 45 }, 4, "no answer from the server"],
+  ])(
+    "that finds %s is waited for",
+    async (_name, { served, wifi = "home", isServerOff, seconds = 20 }, code, words) => {
+      const root = makeDirectory();
+      if (served) fs.writeFileSync(root.at("app.pkg"), served);
+      const server = await launchServe([root.path]);
+      onTestFinished(() => server.stop().then(root.remove));
+      if (isServerOff) await server.stop();
+      const board = await connect(`S.write(".boot0", ${JSON.stringify(WIFI_STAND_IN)})`);
+      const flags = ["--key-file", "shared", "--set", "pollSeconds=1", "--set", "slotSize=8192", "--wifi", wifi];
+      const result = await board.send([...flags, "--wait", seconds], { shared: KEY }, server.port);
+      expect([result.code, result.stdout + result.stderr]).toEqual([code, expect.stringContaining(words)]);
+    },
+  );
 });

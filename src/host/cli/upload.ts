@@ -1,17 +1,29 @@
 // `upload`: puts the modules, an application and its settings on a board.
 import { isSharedKey } from "../../update/package/key.js";
-import { MAX_PASSWORD, MAX_SSID } from "../../update/types.js";
+import { MAX_PASSWORD, MAX_SECONDS, MAX_SSID, nameOfSerial } from "../../update/types.js";
 import { InputError, LIMITS, messageOf, readBytes } from "../input.js";
 import { packagePath, readBoardModules } from "../paths.js";
 import { buildApplication } from "../release/application.js";
 import { hasSecret } from "../release/doubts.js";
 import { boardKeyOf, isSecretKey, SECRET_PREFIX } from "../release/keys.js";
-import { openConsole } from "../upload/console.js";
+import { type BoardConsole, openConsole } from "../upload/console.js";
+import { watchFirstPoll } from "../upload/first-poll.js";
 import { type Upload, uploadTo } from "../upload/upload.js";
-import { type Command, required, text, texts, usageError, type Values } from "./command.js";
+import {
+  type Command,
+  CommandError,
+  EXIT,
+  required,
+  text,
+  texts,
+  usageError,
+  type Values,
+  wholeNumber,
+} from "./command.js";
 import { findPassword, PASSWORD_VARIABLE } from "./password.js";
 import { createProgressBar } from "./progress.js";
-import { BUILD_FLAGS, buildOptionsOf, optionalContentKey, optionalKey } from "./release-flags.js";
+import { BUILD_FLAGS, buildOptionsOf, caution, optionalContentKey, optionalKey } from "./release-flags.js";
+import { EXTRA_FLAGS, furtherFiles, furtherSettings } from "./upload-extras.js";
 import { parseUrl } from "./url.js";
 
 const WIFI_EXAMPLES = ["esp32", "battery", "esp8266"];
@@ -55,15 +67,18 @@ const planOf = async (values: Values): Promise<Upload> => {
   const stored = modules.filter(([name]) => key || CLIENT_MODULES.includes(name));
   const leftOut = modules.find((module) => !stored.includes(module) && application.required.includes(module[0]));
   if (leftOut) throw usageError(`--key-file is required: ${path} uses ${leftOut[0]}`);
-  if (application.missing.length) {
+  const [further, files] = [furtherSettings(values), furtherFiles(values)];
+  const missing = application.missing.find((name) => !files.has(name));
+  if (missing !== undefined) {
     const remedy = "use --bundle, or name it in --external if the board has it";
-    throw new InputError(
-      `${path} needs the module ${application.missing[0].slice(0, 100)}, which upload would not store: ${remedy}`,
-    );
+    throw new InputError(`${path} needs the module ${missing.slice(0, 100)}, which upload would not store: ${remedy}`);
   }
-  const code = application.text;
-  if (key && isSecretKey(key) ? hasSecret(code, key) : code.includes(SECRET_PREFIX)) {
-    throw new InputError(`${path} contains a secret key, which must never be on a board: use the .pub file's line`);
+  if (values.wait !== undefined && !(key && application.mayRequire("TFTPAgent")))
+    throw usageError(`--wait watches the agent, and ${path} does not start one`);
+  const contents = [[path, application.text], ["a setting", JSON.stringify(further)], ...files];
+  for (const [name, code] of contents.map((entry) => entry.map(String))) {
+    if (key && isSecretKey(key) ? hasSecret(code, key) : code.includes(SECRET_PREFIX))
+      throw new InputError(`${name} contains a secret key, which must never be on a board: use the .pub file's line`);
   }
 
   const password = text(values, "password") ?? (ssid === undefined ? undefined : await findPassword(ssid));
@@ -76,10 +91,22 @@ const planOf = async (values: Values): Promise<Upload> => {
       ...server,
       key: key && boardKeyOf(key),
       contentKey,
-      report: values.report ? true : undefined,
+      ...further,
+      report: values.report ? true : further.report,
     },
+    files,
+    warn: caution,
     application: application.bytes,
   };
+};
+
+const awaitServer = async (board: BoardConsole, seconds: number): Promise<void> => {
+  const { outcome, message } = await watchFirstPoll(board, seconds).catch((error: unknown) => {
+    throw new Error(`the upload is whole, but ${messageOf(error)}; only a serial adapter outlasts the restart`);
+  });
+  if (outcome === "reached") return console.log(message);
+  const isTimeUp = outcome !== "package" && outcome !== "application";
+  throw new CommandError(`the upload is whole, but ${message}`, isTimeUp ? EXIT.timeout : EXIT.failure);
 };
 
 export const upload: Command = {
@@ -94,17 +121,24 @@ export const upload: Command = {
     report: { help: "have the agent send its status to the server" },
     app: { value: "FILE", help: `your application, or an example: ${EXAMPLES.join(", ")} (default esp32)` },
     ...BUILD_FLAGS,
+    ...EXTRA_FLAGS,
+    wait: { value: "SECONDS", help: "wait until the board has joined and reached the server, or say what failed" },
   },
   examples: ["upload /dev/ttyUSB0 --wifi Workshop --url tftp://192.0.2.10:6969/app.pkg --key-file fleet.pub"],
   async run([port], values) {
+    const seconds = wholeNumber(values, "wait", 1, MAX_SECONDS);
     const plan = await planOf(values);
     const board = await openConsole(port);
     const bar = process.stderr.isTTY ? createProgressBar(process.stderr) : undefined;
     try {
-      const stored = await uploadTo(board, plan, (bytes, size) => bar?.update(bytes, size)).finally(bar?.clear);
-      process.stdout.write(`uploaded and checked ${stored.join(", ")}\n`);
+      const done = await uploadTo(board, plan, (bytes, size) => bar?.update(bytes, size)).finally(bar?.clear);
+      console.log(`uploaded and checked ${done.stored.join(", ")}\nserial number: ${nameOfSerial(done.serial)}`);
+      if (seconds) await awaitServer(board, seconds);
     } catch (error) {
-      throw new Error(`${port}: ${messageOf(error)}`, { cause: error });
+      throw new CommandError(
+        `${port}: ${messageOf(error)}`,
+        error instanceof CommandError ? error.exitCode : EXIT.failure,
+      );
     } finally {
       board.close();
     }

@@ -22,7 +22,8 @@ export class NoAnswer extends Error {}
 export interface BoardConsole {
   /** The latest of what the board has printed, since `forget`. */
   output(): string;
-  forget(): void;
+  /** Without a `length`, all of it. */
+  forget(length?: number): void;
   /** Sends one line of code, and waits for nothing. */
   send(code: string): void;
   /** Resolves to the match, as soon as the output has one. */
@@ -31,6 +32,8 @@ export interface BoardConsole {
   evaluate(expression: string, ms: number): Promise<unknown>;
   /** Interrupts the board, which may be booting or hung, until it has evaluated `expression`. */
   wake(expression: string, ms: number): Promise<unknown>;
+  /** Reads a Storage file, waking the board if need be. Empty if there is none. */
+  read(name: string, ms: number): Promise<Buffer>;
   /** Writes a Storage file. `ms` is for each of its chunks, and `onChunk` gets the length of each. */
   store(name: string, bytes: Buffer, ms: number, onChunk?: (length: number) => void): Promise<void>;
   close(): void;
@@ -53,6 +56,8 @@ export const openConsole = async (port: string): Promise<BoardConsole> => {
       changes.emit("change");
     });
   }
+
+  const forget = (length = output.length): void => void (output = output.slice(length));
 
   const send = (code: string): void => void stream.write(`${NO_ECHO}${code}\n`);
 
@@ -92,6 +97,15 @@ export const openConsole = async (port: string): Promise<BoardConsole> => {
     throw new NoAnswer(`no Espruino answered in ${ms / 1000} seconds; ${REMEDIES}`);
   };
 
+  const read: BoardConsole["read"] = async (name, ms) => {
+    const chunks: Buffer[] = [];
+    do {
+      const part = `require("Storage").read(${JSON.stringify(name)},${chunks.length * CHUNK_SIZE},${CHUNK_SIZE})`;
+      chunks.push(Buffer.from(String(await wake(`btoa(${part}||"")`, ms)), "base64"));
+    } while (chunks.at(-1)!.length === CHUNK_SIZE);
+    return Buffer.concat(chunks);
+  };
+
   const store: BoardConsole["store"] = async (name, bytes, ms, onChunk) => {
     for (let at = 0; at < bytes.length; at += CHUNK_SIZE) {
       const data = `atob("${bytes.toString("base64", at, at + CHUNK_SIZE)}")`;
@@ -100,5 +114,5 @@ export const openConsole = async (port: string): Promise<BoardConsole> => {
     }
   };
 
-  return { output: () => output, forget: () => void (output = ""), send, expect, evaluate, wake, store, close };
+  return { output: () => output, forget, send, expect, evaluate, wake, read, store, close };
 };

@@ -3,11 +3,11 @@ import { crc32 } from "../../../hal/node/crc32.js";
 import { STORAGE_OVERHEAD } from "../../store/capacity.js";
 import { BOOT_FILE, firstBootCode, spareCode, spareFiles } from "../../update/slots/boot-files.js";
 import { slotOffset, SLOTS_FILE } from "../../update/slots/layout.js";
-import type { AgentOptions } from "../../update/types.js";
 import { rankOf } from "../espruino-version.js";
 import { messageOf } from "../input.js";
 import { FIRST_WITH_RAW_STRINGS, spellOutRawStrings } from "../release/raw-strings.js";
 import type { BoardConsole } from "./console.js";
+import { encodeSettings, entriesToKeep, type Settings } from "./settings.js";
 
 // In milliseconds.
 /** Enough for a board that is booting, or for someone to press its reset button. */
@@ -29,17 +29,33 @@ const OLD_MODULES = "Check Enrol Fetch Firmware Guard Install Signature System".
 
 /** An ESP32 has the Storage for slots that hold a large application beside carried modules. */
 export const ESP32_SLOT_SIZE = 131072;
+const SETTINGS_FILE = "settings.json";
 const ESP32_PAGE = 4096;
 
 export interface Upload {
   modules: Record<string, Buffer>;
   /** A board with a key gets the updater. */
-  settings: AgentOptions;
+  settings: Settings;
   application: Buffer;
+  /** The owner's further ones. */
+  files?: Map<string, Buffer>;
+  warn?(message: string): void;
+}
+
+export interface Uploaded {
+  /** As the board gives it. */
+  serial: string;
+  stored: string[];
 }
 
 /** By name, in the order in which to store them. The boot code comes last. */
 type Files = Record<string, Buffer>;
+
+interface Plan {
+  files: Files;
+  /** The entries of the board's settings that are not ours. */
+  kept: string[];
+}
 
 type OnProgress = (bytes: number, size: number) => void;
 
@@ -67,7 +83,9 @@ export const firstBootFile = (application: Buffer, taken: string[]): Files => {
 };
 
 /** Throws if the board is not fit for them. */
-const filesFor = async (board: BoardConsole, { modules, settings, application }: Upload): Promise<Files> => {
+const planFor = async (board: BoardConsole, upload: Upload): Promise<Plan> => {
+  const { modules, settings, application } = upload;
+  const further = Object.fromEntries(upload.files ?? []);
   const facts = (await board.wake("{board:process.env.BOARD,version:process.env.VERSION}", WAKE_TIME)) as Facts;
   const isUpdatingEsp32 = settings.key && String(facts.board).startsWith("ESP32");
   const oldest = isUpdatingEsp32 ? OLDEST_FOR_ESP32_UPDATER : OLDEST_FIRMWARE;
@@ -75,25 +93,31 @@ const filesFor = async (board: BoardConsole, { modules, settings, application }:
     throw new Error(`it has Espruino ${facts.version}, and needs ${oldest} or later: flash that first`);
   }
   const others = `S.list(/^TFTP/).filter(function(f){return f!="${SLOTS_FILE}"})`;
-  const replaced = `${JSON.stringify([...STALE_FILES, "settings.json"])}.concat(${others})`;
+  const replaced = `${JSON.stringify([...STALE_FILES, SETTINGS_FILE, ...Object.keys(further)])}.concat(${others})`;
   const free = `(function(S,s){return ${replaced}.reduce(function(n,f){return n+(S.read(f)||"").length},s.freeBytes+s.trashBytes)})`;
   const room = (await board.wake(`${free}(require("Storage"),require("Storage").getStats())`, WAKE_TIME)) as number;
   const foreign = `(function(S){var o=${OWN_BOOT_FILES};return S.list(/^\\.boot/).filter(function(f){return!o.includes(f)})})`;
   const taken = (await board.wake(`${foreign}(require("Storage"))`, WAKE_TIME)) as string[];
+  const old = (await board.read(SETTINGS_FILE, WAKE_TIME)).toString("latin1");
+  const kept = old ? entriesToKeep(old, settings) : [];
+  if (!kept) upload.warn?.(`the board's ${SETTINGS_FILE} holds no object, and is replaced`);
   const filesWith = (slotSize?: number): Files => ({
     ...modules,
-    "settings.json": Buffer.from(JSON.stringify({ ...settings, slotSize })),
-    ...firstBootFile(application, taken),
+    [SETTINGS_FILE]: encodeSettings({ ...settings, slotSize: settings.slotSize ?? slotSize }, kept ?? []),
+    ...further,
+    ...firstBootFile(application, [...taken, ...Object.keys(further)]),
     ".bootcde":
       rankOf(facts.version) < rankOf(FIRST_WITH_RAW_STRINGS)
         ? Buffer.from(spellOutRawStrings(application.toString("latin1")), "latin1")
         : application,
   });
-  const needed = sizeOf(filesWith(), STORAGE_OVERHEAD);
-  if (needed > room) throw new Error(`it has room for ${room} bytes in Storage, and needs ${needed}: erase some files`);
   // A page more holds the boot files.
-  const forLargeSlots = slotOffset({ format: 0, page: ESP32_PAGE, slot: ESP32_SLOT_SIZE }, 2) + ESP32_PAGE;
-  return filesWith(isUpdatingEsp32 && needed + forLargeSlots <= room ? ESP32_SLOT_SIZE : undefined);
+  const forSlots = (slot: number): number => slotOffset({ format: 0, page: ESP32_PAGE, slot }, 2) + ESP32_PAGE;
+  const needed =
+    sizeOf(filesWith(), STORAGE_OVERHEAD) + (settings.key && settings.slotSize ? forSlots(settings.slotSize) : 0);
+  if (needed > room) throw new Error(`it has room for ${room} bytes in Storage, and needs ${needed}: erase some files`);
+  const hasLargeSlots = isUpdatingEsp32 && needed + forSlots(ESP32_SLOT_SIZE) <= room;
+  return { files: filesWith(hasLargeSlots ? ESP32_SLOT_SIZE : undefined), kept: kept ?? [] };
 };
 
 /** Leaves an idle board with nothing that runs at boot. */
@@ -108,30 +132,38 @@ const stopApplication = async (board: BoardConsole): Promise<void> => {
   }
 };
 
-const storeFiles = async (board: BoardConsole, files: Files, onProgress: OnProgress): Promise<void> => {
+const storeFiles = async (board: BoardConsole, { files, kept }: Plan, onProgress: OnProgress): Promise<void> => {
   const size = sizeOf(files, 0);
   let stored = 0;
   onProgress(stored, size);
-  for (const name of [...Object.keys(files), ...OLD_MODULES]) {
-    await board.evaluate(`require("Storage").erase("${name}")`, WRITE_TIME);
-  }
+  const erase = (name: string): Promise<unknown> =>
+    board.evaluate(`require("Storage").erase(${JSON.stringify(name)})`, WRITE_TIME);
+  const store = async (name: string): Promise<void> => {
+    await board.store(name, files[name], WRITE_TIME, (count) => onProgress((stored += count), size));
+    const crc = await board.evaluate(`E.CRC32(require("Storage").read(${JSON.stringify(name)}))`, WRITE_TIME);
+    if (crc === crc32(files[name])) return;
+    await erase(name);
+    throw new Error(`${name} did not arrive whole`);
+  };
+
+  // The application's own settings are nowhere else, so their file goes only as it is written anew.
+  const others = Object.keys(files).filter((name) => name !== SETTINGS_FILE);
+  for (const name of [...others, ...OLD_MODULES]) await erase(name);
   await board.evaluate('require("Storage").compact()', COMPACTION_TIME);
-  for (const [name, bytes] of Object.entries(files)) {
-    await board.store(name, bytes, WRITE_TIME, (count) => onProgress((stored += count), size));
-    if ((await board.evaluate(`E.CRC32(require("Storage").read("${name}"))`, WRITE_TIME)) !== crc32(bytes)) {
-      await board.evaluate(`require("Storage").erase("${name}")`, WRITE_TIME);
-      throw new Error(`${name} did not arrive whole`);
-    }
-  }
+  await store(SETTINGS_FILE).catch((error: unknown) => {
+    throw kept.length ? new Error(`${messageOf(error)}, and it had held {${kept.join()}}`) : error;
+  });
+  for (const name of others) await store(name);
 };
 
-/** Resolves to the names of the files that it has stored. */
-export const uploadTo = async (board: BoardConsole, upload: Upload, onProgress: OnProgress): Promise<string[]> => {
+/** The board is restarting when it resolves. */
+export const uploadTo = async (board: BoardConsole, upload: Upload, onProgress: OnProgress): Promise<Uploaded> => {
   const explain = (outcome: string) => (error: unknown) => Promise.reject(new Error(`${messageOf(error)}. ${outcome}`));
-  const files = await filesFor(board, upload).catch(explain("Nothing on the board was changed"));
+  const plan = await planFor(board, upload).catch(explain("Nothing on the board was changed"));
   await stopApplication(board)
-    .then(() => storeFiles(board, files, onProgress))
+    .then(() => storeFiles(board, plan, onProgress))
     .catch(explain("The board has no application now: run upload again"));
-  await board.evaluate('(setTimeout("(global.ESP32||E).reboot()",200),0)', WRITE_TIME);
-  return Object.keys(files);
+  const serial = await board.evaluate('(setTimeout("(global.ESP32||E).reboot()",200),getSerial())', WRITE_TIME);
+  board.forget();
+  return { serial: String(serial), stored: Object.keys(plan.files) };
 };
