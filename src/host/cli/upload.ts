@@ -62,13 +62,15 @@ const planOf = async (values: Values): Promise<Upload> => {
   if (!key && Array.isArray(server.file))
     throw usageError("only the agent takes more than one --url, and it needs --key-file");
 
-  const application = await buildApplication(readBytes(path, LIMITS.application), path, buildOptionsOf(values));
+  const [further, files] = [furtherSettings(values), furtherFiles(values)];
+  const options = buildOptionsOf(values);
+  const external = [...(options.external ?? []), ...files.keys()];
+  const application = await buildApplication(readBytes(path, LIMITS.application), path, { ...options, external });
   const modules = Object.entries(readBoardModules());
   const stored = modules.filter(([name]) => key || CLIENT_MODULES.includes(name));
   const leftOut = modules.find((module) => !stored.includes(module) && application.required.includes(module[0]));
   if (leftOut) throw usageError(`--key-file is required: ${path} uses ${leftOut[0]}`);
-  const [further, files] = [furtherSettings(values), furtherFiles(values)];
-  const missing = application.missing.find((name) => !files.has(name));
+  const [missing] = application.missing;
   if (missing !== undefined) {
     const remedy = "use --bundle, or name it in --external if the board has it";
     throw new InputError(`${path} needs the module ${missing.slice(0, 100)}, which upload would not store: ${remedy}`);

@@ -117,8 +117,9 @@ export const takeBack = async (request: Request): Promise<Standing> => {
     if (!isSystems || !withdraw(request.site, newRelease(request.found))) throw error;
   }
   // Its copies may have made the room.
-  return cancelInLedger(request).catch((error: unknown) => {
+  const standing = await cancelInLedger(request).catch((error: unknown) => {
     const remedy = "mend that and cancel it again, which brings back the version before";
     throw new FileError(`version ${request.found.version} is off offer, but ${messageOf(error)}; ${remedy}`);
   });
+  return { ...standing, state: "cancelled" };
 };

@@ -26,7 +26,7 @@ const judge = (start: string, words: string): FirstPoll => {
   });
   if (start.startsWith("restarting"))
     return { outcome: "reached", message: "it has joined, reached the server, and found a release" };
-  if (start !== "no update: ") return said("application", "its application has failed");
+  if (start !== "no update: " || /memory/.test(words)) return said("application", "its application has failed");
   if (words.startsWith("cannot join")) return said("join", "it cannot join Wi-Fi, so check the name and the password");
   if (/: remote error 1 /.test(words))
     return said("reached", "it has joined and reached the server, which has no release");

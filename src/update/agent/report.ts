@@ -21,7 +21,8 @@ export const reportFile = (): string => REPORTS_FOLDER + serialName() + ".json";
 
 /** One block of text, if `status` has changed, there has been an exception, or the last was sent a day ago. */
 export const dueReport = (status: Status): string | undefined => {
-  const thrown = exceptionsSoFar();
+  // There is no application then, and the cause needs the room.
+  const thrown = status.safeMode ? undefined : exceptionsSoFar();
   sentCrc = crcOf(JSON.stringify(status) + (thrown && thrown.count));
   if (sentCrc === lastCrc && uptime() < lastTime + DAY) return;
   const report: Report = {
