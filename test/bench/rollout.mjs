@@ -3,9 +3,15 @@
 import fs from "node:fs";
 import { CLI, makeDirectory, run } from "../support/common.mjs";
 import { application, packageOf } from "../support/packages.mjs";
-import { printTable } from "./report.mjs";
+import { median, printTable } from "./report.mjs";
 
 const BOARDS = 10_000;
+const ROUNDS = 7;
+const FLAGS = ["--share=1", "--share=10", "--share=100", "--share=100", "--all", "--cancel"];
+const COMMANDS = [
+  ...FLAGS.map((flag) => ["rollout", "app.pkg", "served", "--reports", "reports", flag]),
+  ["status", "reports"],
+];
 
 export default async () => {
   const here = makeDirectory();
@@ -19,34 +25,49 @@ export default async () => {
     );
   }
 
-  const rows = [["What", "Seconds", "Boards with a copy"]];
-  const copiesIn = (folder) => fs.readdirSync(here.at(folder)).filter((name) => name.startsWith("board")).length;
-  const time = async (name, folder, action) => {
-    const began = performance.now();
-    await action();
-    rows.push([name, ((performance.now() - began) / 1000).toFixed(2), copiesIn(folder)]);
-  };
   const must = async (program, ...args) => {
     const { code, stderr } = await run(process.execPath, [program, ...args], { cwd: here.path });
     if (code) throw new Error(stderr);
   };
-
-  await time("The bare loop", "bare", () => {
+  /** The disk is first left to finish with whatever came before. */
+  const time = async (action) => {
+    await run("sync", []);
+    const began = performance.now();
+    await action();
+    return (performance.now() - began) / 1000;
+  };
+  const bareLoop = () => {
     for (const name of fs.readdirSync(here.at("reports"))) {
       const { serial } = JSON.parse(fs.readFileSync(here.at("reports", name)));
-      fs.mkdirSync(here.at("bare", serial), { recursive: true });
-      fs.copyFileSync(here.at("app.pkg"), here.at("bare", serial, "app.pkg"));
+      fs.mkdirSync(here.at("served", serial));
+      fs.copyFileSync(here.at("app.pkg"), here.at("served", serial, "app.pkg"));
     }
-  });
-  const programs = { served: CLI, ...(process.env.PEER_CLI && { peer: process.env.PEER_CLI }) };
-  for (const flag of ["--share=1", "--share=10", "--share=100", "--share=100", "--all", "--cancel"]) {
-    for (const [folder, program] of Object.entries(programs)) {
-      const name = `${folder === "peer" ? "The peer's " : ""}rollout ${flag}`;
-      await time(name, folder, () => must(program, "rollout", "app.pkg", folder, "--reports", "reports", flag));
+  };
+  const emptyFolder = () => {
+    fs.rmSync(here.at("served"), { recursive: true, force: true });
+    fs.mkdirSync(here.at("served"));
+  };
+
+  const programs = [CLI, ...(process.env.PEER_CLI ? [process.env.PEER_CLI] : [])];
+  const times = programs.map(() => COMMANDS.map(() => []));
+  const bare = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    emptyFolder();
+    bare.push(await time(bareLoop));
+    // Each goes first in turn.
+    for (const [which, program] of round % 2 ? [...programs.entries()].reverse() : programs.entries()) {
+      emptyFolder();
+      for (const [index, args] of COMMANDS.entries())
+        times[which][index].push(await time(() => must(program, ...args)));
     }
   }
-  for (const [folder, program] of Object.entries(programs))
-    await time(`${folder === "peer" ? "The peer's " : ""}status`, folder, () => must(program, "status", "reports"));
   here.remove();
-  printTable(`A package of 60 KB for ${BOARDS} boards`, rows);
+  printTable(`Seconds for a package of 60 KB and ${BOARDS} boards, the median of ${ROUNDS}`, [
+    ["What", "Ours", "The peer"],
+    ["The bare loop", median(bare).toFixed(2), ""],
+    ...COMMANDS.map((args, index) => [
+      `${args[0]} ${args.at(-1)}`,
+      ...[0, 1].map((which) => (times[which] ? median(times[which][index]).toFixed(2) : "")),
+    ]),
+  ]);
 };

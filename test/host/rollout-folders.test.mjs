@@ -53,15 +53,21 @@ describe("a command that may have no effect", () => {
     ]);
   });
 
-  test("fails for a cancel under another name, and for a mistyped folder", async () => {
+  test("fails if it is a cancel, and warns of a mistyped folder", async () => {
     const site = createSite();
     await site.rollout(2, "--all");
     site.write("app-2.pkg", release(2));
     const into = (folder, flag) =>
       site.run("rollout", "app-2.pkg", folder, "--name=app.pkg", "--reports=reports", flag);
-    const results = [await renamed(site, "--cancel"), await into("serve", "--all"), await into("serve", "--cancel")];
-    expect([results.map(({ code }) => code), fs.existsSync(site.at("serve"))]).toEqual([[1, 6, 5], false]);
-    expect(await into("new/folder", "--all")).toMatchObject({ code: 0, stderr: expect.stringContaining("no server") });
+    expect([
+      await renamed(site, "--cancel"),
+      await into("serve", "--cancel"),
+      await into("serve", "--all"),
+    ]).toMatchObject([
+      { code: 1, stderr: expect.stringContaining("nothing is taken back") },
+      { code: 5 },
+      { code: 0, stderr: expect.stringMatching(/no server has been serving it; .* in served/) },
+    ]);
   });
 });
 

@@ -3,7 +3,6 @@ import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { quote } from "../../../hal/node/text.js";
 import { ROLLOUT_FOLDER } from "../files.js";
-import { InputError } from "../input.js";
 import type { Package } from "../release/seal.js";
 import type { Reports } from "./fleet.js";
 import type { Ledger } from "./ledger.js";
@@ -26,16 +25,14 @@ const namesIn = (folder: string, isWanted: (entry: fs.Dirent) => boolean): strin
   }
 };
 
-/** A first roll-out makes its folder. It throws if the one that was meant seems to lie beside it. */
+/** A first roll-out makes its folder. So does a mistyped one. */
 export const doubtAboutFolder = ({ folder, name }: Site): string | undefined => {
   if (fs.existsSync(folder)) return undefined;
   const meant = namesIn(dirname(folder), (entry) => !entry.isFile())
     .map((sibling) => join(dirname(folder), sibling))
     .find((sibling) => fs.existsSync(storeOf({ folder: sibling, name })));
-  if (!meant) return `there was no folder ${folder}, so no server has been serving it`;
-  throw new InputError(
-    `there is no folder ${folder}, and ${name} is rolled out in ${meant}: give that, or make the folder`,
-  );
+  const hint = meant ? `; ${name} is also rolled out in ${meant}` : "";
+  return `there was no folder ${folder}, so no server has been serving it${hint}`;
 };
 
 /** Unset if a board has been seen to ask for the site's name, or nothing speaks for another. */
