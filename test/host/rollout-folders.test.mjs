@@ -1,5 +1,4 @@
 // Roll-outs in folders that are shared, mistyped, full, restored, or on another kind of file system.
-import fs from "node:fs";
 import { describe, expect, test } from "vitest";
 import { cli } from "../support/common.mjs";
 import { START } from "../support/field.mjs";
