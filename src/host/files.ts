@@ -33,6 +33,19 @@ export const syncDirectory = (path: string): void => {
   }
 };
 
+/**
+ * Removes `folder` and those above it as far as `top`, while they are empty.
+ * @internal
+ */
+export const removeIfEmpty = (folder: string, top = folder): void => {
+  try {
+    fs.rmdirSync(folder);
+  } catch {
+    return;
+  }
+  if (folder !== top) removeIfEmpty(dirname(folder), top);
+};
+
 const OWNER_ONLY = 0o600;
 
 /**

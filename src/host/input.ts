@@ -26,7 +26,7 @@ export const onFile = <T>(what: string, action: () => T): T => {
 };
 
 const KIB = 1024;
-const MIB = 1024 * KIB;
+export const MIB = 1024 * KIB;
 
 /** The largest of each kind of input, in bytes. Each is far above real use. */
 export const LIMITS = {

@@ -3,6 +3,7 @@ import type { Binary, Flash } from "../../hal/hal.js";
 import { failure } from "../errors.js";
 
 const FLASH_WORD = 4;
+export const BLANK_WORD = "\xff\xff\xff\xff";
 
 export const readFlash = (flash: Flash, address: number, length: number): Binary =>
   wholeToBinary(flash.read(length, address));

@@ -46,12 +46,6 @@ export const warn = (message: string): void => {
 
 export const countOfBoards = (count: number): string => `${count} board${count === 1 ? "" : "s"}`;
 
-/** A text for each of the first `most` items, and one that counts the rest. */
-export const firstOf = <Item>(items: Item[], most: number, show: (item: Item) => string): string[] => [
-  ...items.slice(0, most).map(show),
-  ...(items.length > most ? [`and ${items.length - most} more`] : []),
-];
-
 export const formatTable = (rows: string[][], indent = ""): string => {
   const widths = rows[0].map((_cell, column) => Math.max(...rows.map((row) => row[column].length)));
   return rows

@@ -1,8 +1,8 @@
 // `inspect`.
 import { quote } from "../../../hal/node/text.js";
 import { APPLICATION, FIRMWARE } from "../../update/package/header.js";
-import { CARRIER_MARK } from "../../update/slots/layout.js";
 import { InputError } from "../input.js";
+import { carriesModules } from "../release/carry.js";
 import { readPackage } from "../release/publish.js";
 import { faultOf, isEncrypted, plainContentsOf } from "../release/seal.js";
 import { type Command, text } from "./command.js";
@@ -23,7 +23,7 @@ export const inspect: Command = {
     const contentKey = optionalContentKey(values);
     const found = readPackage(path);
     const plain = plainContentsOf(found, contentKey);
-    const hasModules = plain?.toString("latin1", 0, CARRIER_MARK.length) === CARRIER_MARK;
+    const hasModules = plain && carriesModules(plain);
     const facts = {
       kind: (KINDS[found.kind] ?? `unknown (${found.kind})`) + (hasModules ? ", with modules" : ""),
       version: found.version,

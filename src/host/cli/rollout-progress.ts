@@ -8,7 +8,8 @@ import type { Progress } from "../rollout/progress.js";
 import { readLedger } from "../rollout/store.js";
 import { readReports, SILENT_DAYS } from "../server/reports.js";
 import { type Explain, showFault } from "../trace/fault.js";
-import { CommandError, countOfBoards, EXIT, firstOf } from "./command.js";
+import { firstOf } from "../lists.js";
+import { CommandError, countOfBoards, EXIT } from "./command.js";
 
 const STAGES: Progress["stage"][] = ["has it", "trying it", "failed", "silent"];
 const MAX_SHOWN = 20;

@@ -2,7 +2,8 @@
 import { printable, quote } from "../../../hal/node/text.js";
 import { isSilent, readReports, SERIAL_NAME, type StoredReport } from "../server/reports.js";
 import { type Explain, showFault } from "../trace/fault.js";
-import { type Command, countOfBoards, firstOf, formatTable, warn } from "./command.js";
+import { firstOf } from "../lists.js";
+import { type Command, countOfBoards, formatTable, warn } from "./command.js";
 import { explainerOf, MAPS_FLAG } from "./release-flags.js";
 
 const HEADINGS = ["BOARD", "VERSION", "STATE", "FIRMWARE", "MODULES", "FREE", "LAST SEEN", "LAST ERROR"];

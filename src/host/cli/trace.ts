@@ -5,7 +5,8 @@ import { demandWithin, encodingOf, InputError, LIMITS, MAX_VERSION, readBytes } 
 import { type Call, callsIn, positionsOf, tracesOf } from "../trace/console.js";
 import type { ReleaseMap } from "../trace/map-file.js";
 import { readMaps } from "../trace/maps.js";
-import { type Command, firstOf, required, wholeNumber } from "./command.js";
+import { firstOf } from "../lists.js";
+import { type Command, required, wholeNumber } from "./command.js";
 import { caution, MAPS_FLAG } from "./release-flags.js";
 
 const MAX_ALTERNATIVES = 4;

@@ -1,5 +1,6 @@
 // What is wrong with an application, by the user's own file and line.
 import { InputError } from "../input.js";
+import { firstOf } from "../lists.js";
 import type { Finding } from "./dialect/finding.js";
 import type { Place, Script } from "./script.js";
 
@@ -30,9 +31,7 @@ const lineOf = (remark: Remark): string =>
 const linesOf = (remarks: Remark[]): string[] => {
   // A file may be checked both before and after it is lowered, so a line can come twice.
   const lines = [...new Set(remarks.filter((remark) => "file" in remark).map(lineOf))];
-  const shown =
-    lines.length > MAX_SHOWN ? [...lines.slice(0, MAX_SHOWN), `and ${lines.length - MAX_SHOWN} more`] : lines;
-  return [...shown, ...remarks.filter((remark) => !("file" in remark)).map(lineOf)];
+  return [...firstOf(lines, MAX_SHOWN, String), ...remarks.filter((remark) => !("file" in remark)).map(lineOf)];
 };
 
 /** Warns of all that is not fatal, and then throws all that is. */

@@ -7,6 +7,7 @@ import fs from "node:fs";
 import { hostname } from "node:os";
 import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { removeIfEmpty } from "../files.js";
 import { FileError, onFile } from "../input.js";
 
 // In milliseconds.
@@ -53,16 +54,6 @@ const findRival = (own: string): string | undefined => {
     if (age < LIFETIME && (ticket[1] !== machineId() || isRunning(Number(ticket[2])))) return path;
     fs.rmSync(path, { force: true });
   }
-};
-
-/** Removes `folder` and those above it as far as `top`, while they are empty. */
-export const removeIfEmpty = (folder: string, top = folder): void => {
-  try {
-    fs.rmdirSync(folder);
-  } catch {
-    return;
-  }
-  if (folder !== top) removeIfEmpty(dirname(folder), top);
 };
 
 /** `folder` is absolute. It is made if need be, and removed again if nothing has been put into it. */

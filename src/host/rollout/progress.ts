@@ -2,6 +2,7 @@
 import { FIRMWARE } from "../../update/package/header.js";
 import type { Thrown } from "../../update/types.js";
 import type { StoredReport } from "../server/reports.js";
+import { versionNamedIn } from "../trace/fault.js";
 import { isAsBefore } from "./habits.js";
 import type { Release } from "./ledger.js";
 
@@ -24,10 +25,11 @@ export const runs = ({ kind, version }: Release, report: StoredReport): boolean 
   version === (kind === FIRMWARE ? report.firmware : report.version);
 
 /** Whether the report shows that the board has fetched a package of that number. */
-export const hasMet = (release: Release, report: StoredReport): boolean =>
-  runs(release, report) ||
-  (release.kind === FIRMWARE ? [report.stagedFirmware] : [report.staged, report.failed]).includes(release.version) ||
-  (release.kind !== FIRMWARE && !!report.error?.startsWith(`version ${release.version} `));
+export const hasMet = (release: Release, report: StoredReport): boolean => {
+  const { stagedFirmware, staged, failed: highestFailed, error } = report;
+  const others = release.kind === FIRMWARE ? [stagedFirmware] : [staged, highestFailed, versionNamedIn(error)];
+  return runs(release, report) || others.includes(release.version);
+};
 
 /** `before` is what the board was throwing before it had the release. */
 export const progressOf = ({ kind, version, givenAt }: Release, report?: StoredReport, before?: Thrown): Progress => {
@@ -37,7 +39,7 @@ export const progressOf = ({ kind, version, givenAt }: Release, report?: StoredR
   const [running, staged] = isFirmware ? [report.firmware, report.stagedFirmware] : [report.version, report.staged];
   // Firmware has no trial to fail.
   const highestFailed = isFirmware ? 0 : (report.failed ?? 0);
-  const namedVersion = Number(/^version (\d+) /.exec(error ?? "")?.[1]);
+  const namedVersion = versionNamedIn(error);
   const wasNotInstalled = namedVersion === version && error!.includes("was not installed");
 
   if (running === version && safeMode !== null) return failed("is in safe mode", safeMode);

@@ -2,11 +2,11 @@
 import fs from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { quote } from "../../../hal/node/text.js";
-import { whenFree } from "../busy-files.js";
+import { removeIfEmpty } from "../files.js";
 import { FileError, InputError, onFile } from "../input.js";
 import { encodeLedger } from "./ledger-file.js";
 import { candidatesFor, EVERYONE, type Release } from "./ledger.js";
-import { type Lock, lockFolder, removeIfEmpty } from "./lock.js";
+import { type Lock, lockFolder } from "./lock.js";
 import { lookAt, pathAt, type Site } from "./places.js";
 import {
   copyLink,
@@ -14,6 +14,7 @@ import {
   keptLinkPath,
   keptPath,
   readWhole,
+  removeServed,
   setAside,
   storeOf,
   writeLedger,
@@ -94,7 +95,7 @@ const applyChange = (survey: Survey, { place, occupant, release }: Change, warn:
   }
 
   if (!release) {
-    onFile(`remove ${path}`, () => whenFree(path, () => fs.rmSync(path, { force: true })));
+    removeServed(path);
     if (place !== EVERYONE) removeIfEmpty(dirname(path));
     return;
   }

@@ -91,6 +91,9 @@ export const copyLink = (site: Site, from: string, to: string): void =>
 export const keptLinkPath = (site: Site, release: Release, place: string): string =>
   `${keptPath(site, release)}.link${place && "."}${place}`;
 
+export const removeServed = (path: string): void =>
+  onFile(`remove ${path}`, () => whenFree(path, () => fs.rmSync(path, { force: true })));
+
 /** Moves something that is no package out of the way, and returns where it is now. */
 export const setAside = (site: Site, path: string): string => {
   const to = join(storeOf(site), `aside-${randomBytes(6).toString("hex")}`);

@@ -1,11 +1,9 @@
 // Takes a release off offer without writing a byte, for a cancel on a full disk. It needs no lock, which may be just as
 // impossible to make.
 import fs from "node:fs";
-import { whenFree } from "../busy-files.js";
-import { onFile } from "../input.js";
 import type { Release } from "./ledger.js";
 import { lookAt, pathAt, placesIn, type Site } from "./places.js";
-import { keptPath, marksOf, storeOf } from "./store.js";
+import { keptPath, marksOf, removeServed, storeOf } from "./store.js";
 
 const attempt = (action: () => unknown): void => {
   try {
@@ -27,7 +25,7 @@ export const withdraw = (site: Site, release: Release): boolean => {
     if (stats.isFile() && !fs.existsSync(keptPath(site, release)))
       attempt(() => fs.renameSync(path, keptPath(site, release)));
     try {
-      onFile(`remove ${path}`, () => whenFree(path, () => fs.rmSync(path, { force: true })));
+      removeServed(path);
     } catch (error) {
       firstError ??= error;
     }

@@ -3,11 +3,10 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { ACCESS_VIOLATION, DISK_FULL } from "../../errors.js";
 import type { Sink } from "../../types.js";
-import { createFileSink } from "../files.js";
+import { createFileSink, removeIfEmpty } from "../files.js";
+import { MIB } from "../input.js";
 import { demandSize } from "./machines.js";
 import { refusal } from "./refusal.js";
-
-const MIB = 1024 * 1024;
 
 /** In bytes. */
 export interface FileLimits {
@@ -40,10 +39,6 @@ const sizeOfBoard = (folder: string): number =>
       name[0] === "." ? 0 : sizeOf(join(folder, name)),
     ),
   );
-
-const removeIfEmpty = (folder: string): void => {
-  if (fs.existsSync(folder) && !fs.readdirSync(folder).length) fs.rmdirSync(folder);
-};
 
 /** Returns a function that gives the sink for a file. `serial` has to be safe in a path. */
 export const createBoardFiles = (root: string, limits = LIMITS): ((serial: string, name: string) => Sink) => {
@@ -110,7 +105,7 @@ export const createBoardFiles = (root: string, limits = LIMITS): ((serial: strin
       abort() {
         release();
         file.abort!();
-        if (fs.lstatSync(folder, { throwIfNoEntry: false })?.isDirectory()) removeIfEmpty(folder);
+        removeIfEmpty(folder);
       },
     };
   };

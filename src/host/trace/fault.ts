@@ -29,6 +29,12 @@ export const splitFault = (text: string): { words: string; build?: number; posit
   return { words: text.slice(0, place?.index), build: place?.[1] ? Number(place[1]) : undefined, positions };
 };
 
+/** The release that a board's error is about, if it names one. */
+export const versionNamedIn = (text: string | null): number | undefined => {
+  const digits = /^version (\d+) /.exec(text ?? "")?.[1];
+  return digits === undefined ? undefined : Number(digits);
+};
+
 /** The source stands outside the quotes, where no board can put anything. */
 export const showFault = ({ words, source }: Fault): string =>
   quote(words) + (source ? ` at ${printable(source)}` : "");

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { InputError, onFile } from "../input.js";
 import { obtain } from "../release/maps.js";
-import { type Explain, splitFault } from "./fault.js";
+import { type Explain, splitFault, versionNamedIn } from "./fault.js";
 import { readMap, type ReleaseMap } from "./map-file.js";
 
 /** Boards may claim any number of builds. */
@@ -46,7 +46,7 @@ export const explainBy = (maps: ReleaseMap[], warn: (message: string) => void): 
   return (text, runningVersion) => {
     const { words, build, positions } = splitFault(text);
     if (build === undefined) return { words: text };
-    const version = Number(/^version (\d+) /.exec(text)?.[1] ?? runningVersion);
+    const version = versionNamedIn(text) ?? runningVersion;
     const map = obtain(chosen, `${build} ${version}`, () => choose(build, version));
     const source = map && positions.map(map.sourceAt).find(Boolean);
     return source ? { words, source } : { words: text };

@@ -32,8 +32,9 @@ const note = (error: unknown, stack: string): void => {
   noted.count++;
   try {
     noted.words = wordsOf(error).substr(0, MAX_REASON);
-    if (noted.stackCrc !== crcOf(stack)) noted.place = placeIn(stack);
-    noted.stackCrc = crcOf(stack);
+    const stackCrc = crcOf(stack);
+    if (noted.stackCrc !== stackCrc) noted.place = placeIn(stack);
+    noted.stackCrc = stackCrc;
   } catch {
     // The error's own `toString` has thrown.
     noted.words = noted.place = "";

@@ -6,6 +6,7 @@
 // letters of "Modules.addCached" in that order, as most minified lines do.
 import { stackOfMistake } from "#system";
 import type { Binary } from "../../../hal/hal.js";
+import { BLANK_WORD } from "../../store/flash-writer.js";
 import { device } from "../slots/core.js";
 import { type Image, runningImage } from "../slots/device.js";
 import { slotOffset, SLOTS_FILE } from "../slots/layout.js";
@@ -14,7 +15,6 @@ import { slotOffset, SLOTS_FILE } from "../slots/layout.js";
 const MAX_CALLS = 3;
 /** Enough for a line and a column. */
 const POSITION_LENGTH = 16;
-const BLANK_WORD = "\xff\xff\xff\xff";
 /** No page of any other region reaches this word. Espruino takes the blank byte in it for a mistake. */
 const LANDMARK = "\n\n\xff\n";
 const MISTAKE_AT = 2;

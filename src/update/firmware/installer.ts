@@ -9,7 +9,7 @@ import { wholeToBinary } from "#platform";
 import type { Binary } from "../../../hal/hal.js";
 import { failure } from "../../errors.js";
 import { demandRoom } from "../../store/capacity.js";
-import { type FlashWriter, readFlash } from "../../store/flash-writer.js";
+import { BLANK_WORD, type FlashWriter, readFlash } from "../../store/flash-writer.js";
 import { createDigester } from "../package/digest.js";
 import { CHUNK_SIZE, EBADMSG, HEADER_SIZE, isSigned } from "../package/header.js";
 import { demandDigest, type Installer, type Job, type Work } from "../package/job.js";
@@ -18,8 +18,6 @@ import type { FirmwareStatus } from "../types.js";
 import { chipIdOf, createImageChecker, demandImageHeader, IMAGE_HEADER_SIZE } from "./image.js";
 import { deselectSlot, selectedSlot, selectSlot } from "./otadata.js";
 import { readTable, type Table } from "./table.js";
-
-const BLANK_WORD = "\xff\xff\xff\xff";
 
 type Check = (bytes: Binary, isLast: boolean) => unknown;
 

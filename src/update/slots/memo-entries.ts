@@ -3,7 +3,7 @@
 // Writing the state would erase a page each time. But the pages of a record have room to spare, so each new value takes
 // the next place there, and only when that runs out is the state written, with the value in it.
 import type { Binary } from "../../../hal/hal.js";
-import { readFlash } from "../../store/flash-writer.js";
+import { BLANK_WORD, readFlash } from "../../store/flash-writer.js";
 import { readU32, u32 } from "../package/bytes.js";
 import { crcOf, device, save } from "./core.js";
 import { RECORD_SIZE, recordOffset, SLOTS_FILE } from "./layout.js";
@@ -11,7 +11,6 @@ import { RECORD_SIZE, recordOffset, SLOTS_FILE } from "./layout.js";
 const COUNT = 8;
 const WORD = 4;
 const ENTRY_SIZE = 2 * COUNT + WORD;
-const BLANK = "\xff\xff\xff\xff";
 
 /** Each number is below 65,535, so that no word of an entry is blank. A torn entry has the wrong CRC. */
 const toEntry = (memo: number[]): Binary => {
@@ -35,7 +34,7 @@ const findEnd = (): { next: number; last: Binary } => {
   let next = start;
   for (let blank = end; next < blank;) {
     const middle = next + WORD * Math.floor((blank - next) / WORD / 2);
-    if (readFlash(flash, middle, WORD) === BLANK) blank = middle;
+    if (readFlash(flash, middle, WORD) === BLANK_WORD) blank = middle;
     else next = middle + WORD;
   }
   const last = next - start < ENTRY_SIZE ? "" : readFlash(flash, next - ENTRY_SIZE, ENTRY_SIZE);
