@@ -5,6 +5,8 @@ import ts from "typescript-eslint";
 const ESPRUINO_GLOBALS = ["E", "ESP32", "clearTimeout", "console", "getSerial", "getTime", "require", "setTimeout"];
 /** What test/support/programs.mjs gives each program. */
 const PROGRAM_GLOBALS = ["HOME", "OTHER", "SERVER", "say", "finish"];
+/** What the scripts of test/board/built-ins.test.mjs use beyond those. */
+const BUILT_INS = "AES D5 Graphics LoopbackA LoopbackB Pin attempt bytes changeInterval digitalRead digitalWrite url";
 
 const readOnly = (names) => Object.fromEntries(names.map((name) => [name, "readonly"]));
 
@@ -26,7 +28,14 @@ export default [
     languageOptions: { sourceType: "script", globals: readOnly([...ESPRUINO_GLOBALS, ...PROGRAM_GLOBALS]) },
   },
   {
-    files: ["boards/**", "hal/espruino/**", "test/programs/**", "test/types/**"],
+    files: ["test/built-ins/**"],
+    languageOptions: {
+      sourceType: "script",
+      globals: readOnly([...ESPRUINO_GLOBALS, ...PROGRAM_GLOBALS, ...BUILT_INS.split(" ")]),
+    },
+  },
+  {
+    files: ["boards/**", "hal/espruino/**", "test/built-ins/**", "test/programs/**", "test/types/**"],
     rules: { "@typescript-eslint/no-require-imports": "off" },
   },
   {

@@ -27,11 +27,13 @@ export const outcomeOf = (output, rebooted) => {
   return { value: report ? JSON.parse(report[1]).value : undefined, output, rebooted };
 };
 
-export const createInterpreter = async (modules = builtModules()) => {
+/** `launcher` is a command to start it with. */
+export const createInterpreter = async (modules = builtModules(), launcher = []) => {
+  const [command, ...args] = [...launcher, ESPRUINO];
   const directory = makeDirectory();
   // Its standard input stays open, or it floods the console.
   const start = (code) =>
-    launch(ESPRUINO, ["-e", PRELUDE + code], { cwd: directory.path, timeout: 170_000, killSignal: "SIGKILL" });
+    launch(command, [...args, "-e", PRELUDE + code], { cwd: directory.path, timeout: 170_000, killSignal: "SIGKILL" });
 
   /** Boots, runs `code`, and resolves when the interpreter has ended. */
   const run = async (code) => {

@@ -4,16 +4,11 @@ import { basename, join } from "node:path";
 import { createField, HOUR, START } from "./field.mjs";
 import { ROOT } from "./tools.mjs";
 
-const scriptsIn = (folder) =>
-  Object.fromEntries(
-    fs
-      .readdirSync(join(ROOT, folder))
-      .filter((name) => name.endsWith(".js"))
-      .map((name) => [basename(name, ".js"), fs.readFileSync(join(ROOT, folder, name), "utf8")]),
-  );
+const FOLDER = join(ROOT, "test/programs");
 
-export const PROGRAMS = scriptsIn("test/programs");
-export const STAND_INS = scriptsIn("test/programs/stand-ins");
+export const PROGRAMS = Object.fromEntries(
+  fs.readdirSync(FOLDER).map((name) => [basename(name, ".js"), fs.readFileSync(join(FOLDER, name), "utf8")]),
+);
 
 export const ORDERS = { first: (code) => START + code, last: (code) => code + START };
 
@@ -44,7 +39,6 @@ export const WIFI_MODELS = ["2v29", "next"];
  * a program: the open access point, beside which no second join works, and a scan that joins the last network.
  */
 export const storageAlone = (wifiModel) => ({
-  ...STAND_INS,
   ...(wifiModel === "next" && {
     ".boot0": `(function (wifi, scan) {
       wifi.stopAP();
@@ -57,8 +51,12 @@ export const storageAlone = (wifiModel) => ({
 });
 
 /** A simulated board that `upload` has set up for the network `HOME`. */
-export const createPlace = (options, { HOME, OTHER } = SIMULATED_PLACE) => {
-  const field = createField({ settings: HOME, storage: STAND_INS, ...options });
+export const createPlace = (options, { HOME, OTHER, SERVER } = SIMULATED_PLACE) => {
+  const hosts = {
+    [`${SERVER.host}:${SERVER.echoPort}`]: { onConnect: (peer) => (peer.onData = peer.write) },
+    [`${SERVER.host}:${SERVER.httpPort}`]: { onRequest: () => "ok" },
+  };
+  const field = createField({ settings: HOME, hosts, ...options });
   field.setNetworks([HOME, OTHER]);
   return field;
 };

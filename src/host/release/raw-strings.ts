@@ -39,9 +39,8 @@ class RawStringFinder extends (Parser as unknown as new (options: Options, input
   }
 }
 
-/** The same code with literals, for an engine that has no raw strings. */
-export const spellOutRawStrings = (code: Binary): Binary => {
-  if (!code.includes(String.fromCharCode(MARK))) return code;
+const findRawStrings = (code: Binary): RawStringFinder["found"] => {
+  if (!code.includes(String.fromCharCode(MARK))) return [];
   const finder = new RawStringFinder({ ecmaVersion: "latest" }, code);
   try {
     while (finder.getToken().type !== tokTypes.eof);
@@ -49,10 +48,27 @@ export const spellOutRawStrings = (code: Binary): Binary => {
     // The code ends at a NUL. Any other mistake is for the engine to report.
     if (!(error instanceof SyntaxError)) throw error;
   }
+  return finder.found;
+};
+
+export const rawStringsIn = (code: Binary): Binary[] =>
+  findRawStrings(code).map(([start, end]) => code.slice(start + HEAD_SIZE, end));
+
+/** The same code with literals, for an engine that has no raw strings. */
+export const spellOutRawStrings = (code: Binary): Binary => {
   let [result, copiedTo] = ["", 0];
-  for (const [start, end] of finder.found) {
+  for (const [start, end] of findRawStrings(code)) {
     result += code.slice(copiedTo, start) + literalOf(code.slice(start + HEAD_SIZE, end));
     copiedTo = end;
   }
   return result + code.slice(copiedTo);
+};
+
+/** Where in `code` that stands which is at `offset` once the raw strings are spelt out. */
+export const unspeltOffset = (code: Binary, offset: number): number => {
+  for (const [start, end] of findRawStrings(code)) {
+    if (offset <= start) break;
+    offset -= literalOf(code.slice(start + HEAD_SIZE, end)).length - (end - start);
+  }
+  return offset;
 };

@@ -1,26 +1,38 @@
-// Espruino's functions that take bytes in any form.
-import { createDecipheriv, createHash } from "node:crypto";
-import type { Realm } from "./realm.js";
+// Bytes, in each form in which a board's code or a test may give them.
+import { isUtf8 } from "node:buffer";
+import { types } from "node:util";
+import type { Binary } from "../../../hal/hal.js";
 
-export type Data = string | ArrayBuffer | Uint8Array | (Data | number)[];
+/** What a test gives for bytes. Text is encoded in UTF-8. */
+export type Bytes = string | Uint8Array | number[];
 
-/** An array stands for its elements one after another, and a number in it for a byte. */
-export const toBuffer = (data: Data): Buffer => {
+interface Recipe {
+  callback?: () => unknown;
+  data?: unknown;
+  count?: number;
+}
+
+export const isBuffer = (value: unknown): value is ArrayBuffer | Uint8Array =>
+  types.isArrayBuffer(value) || types.isTypedArray(value);
+
+/** An array stands for its elements one after another, a number for a byte, and `{ data, count }` for a repetition. */
+export const toBuffer = (data: unknown, error: (message: string) => Error): Buffer => {
   if (typeof data === "string") return Buffer.from(data, "latin1");
-  if (!Array.isArray(data)) return Buffer.from(data as Uint8Array);
-  return Buffer.concat(data.map((element) => (typeof element === "number" ? Buffer.of(element) : toBuffer(element))));
+  if (isBuffer(data)) return Buffer.from(data as Uint8Array);
+  if (typeof data === "number" || typeof data === "boolean") return Buffer.of(Number(data));
+  if (Array.isArray(data)) return Buffer.concat(Array.from(data, (element) => toBuffer(element ?? 0, error)));
+  if (!data || typeof data !== "object") throw error(`Expecting Number or iterable, got ${typeof data}`);
+  const { callback, data: repeated, count } = data as Recipe;
+  if (callback) return toBuffer(callback() ?? "", error);
+  if (repeated === undefined || count === undefined)
+    throw error("An object has to be { data, count } or { callback } to stand for bytes");
+  return Buffer.concat(Array<Buffer>(Math.max(count | 0, 0)).fill(toBuffer(repeated, error)));
 };
 
-export const createCrypto = (realm: Realm): Record<string, unknown> => ({
-  SHA256: (data: Data) => realm.bytes(createHash("sha256").update(toBuffer(data)).digest()).buffer,
-  AES: {
-    decrypt(data: Data, key: Data, { iv = [], mode = "CBC" }: { iv?: Data; mode?: string } = {}) {
-      // CTR mode ignores its `iv`.
-      const start = Buffer.concat(mode === "CTR" ? [] : [toBuffer(iv)], 16);
-      const cipher = createDecipheriv(`aes-${8 * toBuffer(key).length}-${mode}`, toBuffer(key), start).setAutoPadding(
-        false,
-      );
-      return realm.bytes(Buffer.concat([cipher.update(toBuffer(data)), cipher.final()])).buffer;
-    },
-  },
-});
+export const fromTest = (bytes: Bytes): Binary => Buffer.from(bytes as Uint8Array).toString("latin1");
+
+/** A board's strings are bytes, and a terminal takes them for UTF-8. Text from a stand-in may be decoded already. */
+export const fromBoard = (text: Binary): string => {
+  const bytes = Buffer.from(text, "latin1");
+  return bytes.toString("latin1") === text && isUtf8(bytes) ? bytes.toString() : text;
+};

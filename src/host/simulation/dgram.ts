@@ -67,7 +67,15 @@ export const createDgram = (
       if (isUnknown && !socket && options.host === host) throw error("Unable to locate host");
     };
 
-    return { send, close, bind: (port: number) => void (isBound = port > 0), on: events.on.bind(events) };
+    /** Nothing comes to a bound port but the answers to what it has sent. */
+    const bind = (port: number, onBound?: (socket: object) => void): object => {
+      isBound = port > 0;
+      if (onBound) loop.enqueue(() => onBound(self));
+      return self;
+    };
+
+    const self = { send, close, bind, addMembership() {}, on: events.on.bind(events) };
+    return self;
   };
 
   const closeAll = (): void => {

@@ -1,11 +1,15 @@
 // Espruino's events. Any object has these methods, and keeps its listeners in a list named `#on` and the event.
 import type { EventLoop } from "./events.js";
 
-type Listener = string | ((...args: unknown[]) => void);
+export type Listener = string | ((...args: unknown[]) => void);
 type Holder = Record<string, Listener | Listener[] | undefined>;
 
 export interface Emitters {
-  methods: Record<string, unknown> & { emit(this: object, event: string, ...args: unknown[]): void };
+  methods: Record<string, unknown> & {
+    on(this: object, event: string, listener: Listener): void;
+    emit(this: object, event: string, ...args: unknown[]): void;
+  };
+  isHeard(target: object, event: string): boolean;
   /** `E.stopEventPropagation`. */
   stop(): void;
 }
@@ -20,10 +24,13 @@ const listOf = (holder: Holder, event: string): Listener[] => {
 export const createEmitters = (loop: EventLoop, evaluate: (code: string) => unknown): Emitters => {
   let isStopped = false;
 
+  function on(this: object, event: string, listener: Listener): void {
+    (this as Holder)[PREFIX + event] = [...listOf(this as Holder, event), listener];
+  }
+
   const methods = {
-    on(this: Holder, event: string, listener: Listener) {
-      this[PREFIX + event] = [...listOf(this, event), listener];
-    },
+    on,
+    addListener: on,
     prependListener(this: Holder, event: string, listener: Listener) {
       this[PREFIX + event] = [listener, ...listOf(this, event)];
     },
@@ -52,5 +59,9 @@ export const createEmitters = (loop: EventLoop, evaluate: (code: string) => unkn
     },
   };
 
-  return { methods, stop: () => void (isStopped = true) };
+  return {
+    methods,
+    isHeard: (target, event) => listOf(target as Holder, event).length > 0,
+    stop: () => void (isStopped = true),
+  };
 };

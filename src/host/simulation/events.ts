@@ -11,12 +11,14 @@ const STATEMENT_TIME = 0.05;
 const INTERRUPT = new Error("Execution Interrupted");
 
 /** The shortest turn of the event loop, in milliseconds. */
-const TURN_TIME = 1;
+export const TURN_TIME = 1;
 
 interface Timer {
   /** On the chip's own steady clock. An interval that is behind has it in the past. */
   dueAt: number;
+  interval?: number;
   handle?: unknown;
+  holds: unknown[];
   fire(): void;
 }
 
@@ -38,7 +40,13 @@ export interface EventLoop {
   run(event: () => void): void;
   enqueue(event: () => void): void;
   /** As on Espruino, an id is one more than the highest in use, so a stale one may name another's timer. */
-  setTimer(callback: () => void, ms: number, repeats: boolean): number;
+  setTimer(callback: () => void, ms: number, repeats: boolean, holds: unknown[]): number;
+  /** Makes an interval of a timer, from now on. False if there is none of that id. */
+  changeTimer(id: number, ms: number): boolean;
+  /** What the timers that are set hold. */
+  heldByTimers(): unknown[];
+  /** Runs `event` that much later, for a built-in part. No code can clear that. */
+  after(ms: number, event: () => void): void;
   /** Without an id, clears all. */
   clearTimers(id?: number): void;
   /** Sets the clock. Behind the timers' back, as SNTP does, each is moved too, and intervals catch up. */
@@ -49,6 +57,7 @@ export interface EventLoop {
 
 export const createEventLoop = (clock: Clock, hooks: EventHooks): EventLoop => {
   const timers = new Map<number, Timer>();
+  const delayed = new Set<unknown>();
   const queue: (() => void)[] = [];
   let isInEvent = false;
   let isAbandoned = false;
@@ -67,6 +76,8 @@ export const createEventLoop = (clock: Clock, hooks: EventHooks): EventLoop => {
     isStopped = true;
     queue.length = 0;
     clearTimers();
+    delayed.forEach((handle) => clock.clearTimeout(handle));
+    delayed.clear();
   };
 
   const step = (): void => {
@@ -105,20 +116,22 @@ export const createEventLoop = (clock: Clock, hooks: EventHooks): EventLoop => {
     timer.handle = clock.setTimeout(timer.fire, Math.max(timer.dueAt - clock.now(), least));
   };
 
-  const setTimer: EventLoop["setTimer"] = (callback, ms, repeats) => {
+  const setTimer: EventLoop["setTimer"] = (callback, ms, repeats, holds) => {
     const id = Math.max(0, ...timers.keys()) + 1;
     const timer: Timer = {
       dueAt: clock.now() + (ms || 0),
+      interval: repeats ? ms || 0 : undefined,
+      holds,
       fire() {
         timer.handle = undefined;
-        timer.dueAt += ms || 0;
-        if (repeats) schedule(timer, TURN_TIME);
+        timer.dueAt += timer.interval ?? 0;
+        if (timer.interval !== undefined) schedule(timer, TURN_TIME);
         run(() => {
           try {
             callback();
           } finally {
             // A timer keeps its id while it runs. Espruino removes an interval whose call is abandoned.
-            if ((!repeats || isAbandoned) && timers.get(id) === timer) clearTimers(id);
+            if ((timer.interval === undefined || isAbandoned) && timers.get(id) === timer) clearTimers(id);
           }
         });
       },
@@ -127,6 +140,20 @@ export const createEventLoop = (clock: Clock, hooks: EventHooks): EventLoop => {
     timers.set(id, timer);
     schedule(timer, 0);
     return id;
+  };
+
+  const changeTimer: EventLoop["changeTimer"] = (id, ms) => {
+    const timer = timers.get(id);
+    if (!timer) return false;
+    if (timer.handle) clock.clearTimeout(timer.handle);
+    schedule(Object.assign(timer, { interval: ms, dueAt: clock.now() + ms }), 0);
+    return true;
+  };
+
+  const after: EventLoop["after"] = (ms, event) => {
+    if (isStopped) return;
+    const handle = clock.setTimeout(() => delayed.delete(handle) && run(event), ms);
+    delayed.add(handle);
   };
 
   const stepClock: EventLoop["stepClock"] = (ms, movesTimers) => {
@@ -147,5 +174,7 @@ export const createEventLoop = (clock: Clock, hooks: EventHooks): EventLoop => {
 
   const now = (): number => clock.now() + waited + hooks.clockOffset.ms;
 
-  return { step, now, run, enqueue, setTimer, clearTimers, stepClock, stop };
+  const heldByTimers = (): unknown[] => [...timers.values()].flatMap(({ holds }) => holds);
+
+  return { step, now, run, enqueue, after, setTimer, changeTimer, clearTimers, heldByTimers, stepClock, stop };
 };

@@ -1,4 +1,7 @@
 // The boards that can be simulated, from Espruino's board definitions.
+import { LARGE_BLOCKS, type Layout, SMALL_BLOCKS } from "./memory/blocks.js";
+
+export const ESPRUINO_VERSION = "2v29";
 
 export interface Model {
   /** `process.env.BOARD`. */
@@ -7,6 +10,8 @@ export interface Model {
   storage: { start: number; length: number };
   /** What is added to a flash address in Storage to reach it in memory, if it is mapped. */
   mapping?: number;
+  /** How many variable blocks it has, and what each holds. */
+  memory: { blocks: number; layout: Layout };
   maxDatagram: number;
   network?: "Wifi" | "WIZnet";
   /** How many bytes of datagrams a socket holds, if that is few. */
@@ -20,6 +25,8 @@ export const LINUX: Model = {
   name: "LINUX",
   flash: { size: 0x40000, pageSize: 1024, base: 0x10000000 },
   storage: { start: 0x10000000, length: 0x40000 },
+  // It takes more as it needs them.
+  memory: { blocks: 2 ** 20, layout: LARGE_BLOCKS },
   maxDatagram: 528,
   hasSha256: true,
 };
@@ -29,6 +36,7 @@ export const ESP32: Model = {
   flash: { size: 0x400000, pageSize: 4096, base: 0 },
   storage: { start: 0x320000, length: 0xe0000 },
   mapping: 0x3f100000,
+  memory: { blocks: 3078, layout: SMALL_BLOCKS },
   maxDatagram: 528,
   network: "Wifi",
   hasSha256: true,
@@ -47,6 +55,7 @@ export const ESP8266: Model = {
   flash: { size: 0x100000, pageSize: 4096, base: 0 },
   storage: { start: 0xcb000, length: 0x30000 },
   mapping: 0x40200000,
+  memory: { blocks: 1600, layout: SMALL_BLOCKS },
   maxDatagram: 260,
   network: "Wifi",
   hasSha256: false,

@@ -10,6 +10,7 @@ const CONSOLES = /^(Serial[123]|Loopback[AB]|Telnet|Bluetooth)$/;
 export interface Radio {
   isOnline(): boolean;
   network(): string | undefined;
+  accessPointAddress(): string | undefined;
   /** The ways in which a stranger could reach the board now. */
   openDoors(): Door[];
   /** Drops the link if its network has gone. */
@@ -18,7 +19,7 @@ export interface Radio {
   attach(interpreter: Interpreter): {
     modules: Record<string, unknown>;
     globals: Record<string, unknown>;
-    E: Record<string, unknown>;
+    E: { getConsole(): string | null; setConsole(device: unknown, options?: { force?: boolean }): void };
     /** Call it when the boot code has run. After a reset of the chip, it restores the saved Wi-Fi settings. */
     onBooted(): void;
   };
@@ -52,8 +53,8 @@ export const createRadio = (model: Model, hal: Hal, around: Surroundings): Radio
         getConsole: () => device,
         setConsole(given: unknown, options?: { force?: boolean }) {
           if (typeof given === "string" && !CONSOLES.test(given)) throw interpreter.error("Unknown device type");
-          // Any object is a stand-in for a serial port.
-          device = given === null || typeof given === "string" ? given : "Serial1";
+          // An object that does not name itself is a stand-in for a serial port.
+          device = given === null ? null : CONSOLES.test(`${given}`) ? `${given}` : "Serial1";
           isConsoleForced = !!options?.force;
         },
       },
@@ -67,6 +68,7 @@ export const createRadio = (model: Model, hal: Hal, around: Surroundings): Radio
   return {
     attach,
     network: wifi.network,
+    accessPointAddress: wifi.accessPointAddress,
     checkLink: wifi.checkLink,
     isOnline: () => (hasWifi ? wifi.network() !== undefined : around.isWifiUp()),
     openDoors: () => [

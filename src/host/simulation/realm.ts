@@ -6,24 +6,57 @@ import {
   MISSING_METHODS,
   MISSING_STATICS,
 } from "../release/dialect/built-ins.js";
-import { type Program, STEP } from "./instrument.js";
+import { KEEP, PROBING, type Program, type Scope, STEP, THROWN } from "./instrument.js";
+
+/** A call in a stack: the name of its script, and the offset in that. */
+export type Call = [script: string | undefined, offset: number];
 
 export interface Realm {
   global: Record<string, unknown>;
   /** A copy that passes `instanceof Uint8Array` inside. */
   bytes(source: Uint8Array): Uint8Array;
-  error(message: string): Error;
+  error(message: string, type?: "TypeError" | "InternalError"): Error;
+  /** Makes plain objects and arrays the realm's own, with all that they hold. So too the instances of a class. */
+  adopt<Value>(value: Value): Value;
+  owns(value: object): boolean;
   /** Gives every object these methods. */
   extendObjects(methods: Record<string, unknown>): void;
-  /** Adds globals that, as Espruino's built-in ones, are not the global object's own properties. */
+  /**
+   * Adds globals. On Espruino the global object only inherits them. Here that is so for `save` alone, where the agent
+   * asks, since Node's engine would hide an inherited one from the start of any script that has a `var` of its name.
+   */
   addBuiltIns(values: Record<string, unknown>): void;
   run(program: Pick<Program, "script">): unknown;
+  /** The variables that each script has declared by `let`, `const` or `class`. */
+  topScopes: Scope[];
+  /** Calls a function of the application so that it only gives the scope in which it was made. */
+  scopeOf(instrumented: unknown): Scope | undefined;
+  /** Where `thrown` was made or thrown, from the innermost call on. */
+  callsOf(thrown: unknown): Call[];
 }
 
-const PRELUDE = new vm.Script(`let ${STEP}; (step, now) => {
+/** Enough to reach the application from inside a built-in part. */
+const MAX_CALLS = 20;
+
+const PRELUDE = new vm.Script(`let ${STEP}, ${KEEP}, ${THROWN}, ${PROBING} = false; (step) => {
   ${STEP} = step;
-  Date.now = now;
-  Error.prepareStackTrace = () => "";
+  const topScopes = [];
+  ${KEEP} = (scope) => void topScopes.push(scope);
+
+  // The calls are kept from the board's code, since they are not in Espruino's form.
+  const traces = new WeakMap();
+  let lastThrown = [];
+  const { Error, TypeError } = globalThis;
+  Error.prepareStackTrace = (error, calls) =>
+    void traces.set(error, calls.map((call) => [call.getFileName(), call.getPosition()]));
+  const traceOf = (value) => (value instanceof Error ? (value.stack, traces.get(value)) : undefined);
+  ${THROWN} = (value) => {
+    if (!(value instanceof Error)) lastThrown = [value, new Error()];
+    return value;
+  };
+  class InternalError extends Error {}
+  InternalError.prototype.name = "InternalError";
+
   const set = Uint8Array.prototype.set;
   Uint8Array.prototype.set = function (source, offset = 0) {
     if (typeof source !== "string") return set.call(this, source.slice(0, this.length - offset), offset);
@@ -47,21 +80,56 @@ const PRELUDE = new vm.Script(`let ${STEP}; (step, now) => {
     for (const name of ${JSON.stringify(MISSING_METHODS)}) delete owner.prototype[name];
   }
   for (const name of ${JSON.stringify(MISSING_ARRAY_METHODS)}) delete Array.prototype[name];
+  Error.stackTraceLimit = ${MAX_CALLS};
   globalThis.global = globalThis;
   const addTo = (owner) => (values) => {
-    for (const name in values) Object.defineProperty(owner, name, { value: values[name], writable: true, configurable: true });
+    for (const name of Object.keys(values))
+      Object.defineProperty(owner, name, { value: values[name], writable: true, configurable: true });
   };
+  const addBuiltIns = ({ save, ...values }) => {
+    addTo(globalThis)(values);
+    if (save) addTo(Object.getPrototypeOf(globalThis))({ save });
+  };
+  addBuiltIns({ InternalError });
   return {
-    bytes: (source) => new Uint8Array(source),
-    error: (message) => new Error(message),
+    topScopes,
+    addBuiltIns,
     extendObjects: addTo(Object.prototype),
-    addBuiltIns: addTo(Object.getPrototypeOf(globalThis)),
+    bytes: (source) => new Uint8Array(source),
+    error: (message, type) => new ({ TypeError, InternalError }[type] ?? Error)(message),
+    callsOf: (thrown) => traceOf(thrown === lastThrown[0] ? lastThrown[1] : thrown) ?? [],
+    scopeOf(instrumented) {
+      ${PROBING} = true;
+      try {
+        return instrumented();
+      } finally {
+        ${PROBING} = false;
+      }
+    },
   };
 }`);
 
 /** `step` is called ahead of each statement, with the id of its program. */
-export const createRealm = (step: (id: number) => void, now: () => number): Realm => {
-  const global = vm.createContext();
-  const inner = PRELUDE.runInContext(global)(step, now) as Omit<Realm, "global" | "run">;
-  return { ...inner, global, run: ({ script }) => script.runInContext(global, { displayErrors: false }) };
+export const createRealm = (step: (id: number) => void): Realm => {
+  // Otherwise Node wraps the global object, and takes what that inherits for its own.
+  const global = vm.createContext(vm.constants.DONT_CONTEXTIFY);
+  const inner = PRELUDE.runInContext(global)(step) as Omit<Realm, "global" | "run" | "adopt" | "owns">;
+  const [objects, arrays] = [global.Object.prototype, global.Array.prototype];
+
+  const adopt = <Value>(value: Value): Value => {
+    if (typeof value === "function") adopt(value.prototype);
+    else if (value instanceof Object && [Object.prototype, Array.prototype].includes(Object.getPrototypeOf(value))) {
+      Object.setPrototypeOf(value, Array.isArray(value) ? arrays : objects);
+      Object.values(value).forEach(adopt);
+    }
+    return value;
+  };
+
+  return {
+    ...inner,
+    global,
+    adopt,
+    owns: (value) => !Object.getPrototypeOf(value) || Object.prototype.isPrototypeOf.call(objects, value),
+    run: ({ script }) => script.runInContext(global, { displayErrors: false }),
+  };
 };

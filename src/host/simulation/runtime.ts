@@ -1,62 +1,33 @@
-// One start of a simulated Espruino: its globals and its built-in modules, until a reset or a power cut.
+// One start of a simulated Espruino, until a reset or a power cut. It puts the built-in parts together, and boots.
 import { EventEmitter } from "node:events";
 import { format } from "node:util";
-import type { Flash, Hal } from "../../../hal/hal.js";
-import { crc32 } from "../../../hal/node/crc32.js";
-import type { SimulatedFlash } from "../../../hal/sim/flash.js";
-import { createCrypto, type Data, toBuffer } from "./bytes.js";
+import type { Binary } from "../../../hal/hal.js";
+import { createCrypto } from "./api/crypto.js";
+import { extendDates } from "./api/dates.js";
+import { createGraphicsClass } from "./api/graphics/index.js";
+import { extendLanguage } from "./api/language.js";
+import { createProcess } from "./api/process.js";
+import { createStorageModule } from "./api/storage-module.js";
+import { createStreams } from "./api/streams.js";
+import { createSystem } from "./api/system.js";
+import { createTimers } from "./api/timers.js";
+import { createUtilities } from "./api/utilities.js";
+import { createBuses } from "./buses/index.js";
 import { createCodeLoader } from "./code.js";
 import { createDgram } from "./dgram.js";
-import { createEmitters } from "./emitter.js";
+import { createEngine } from "./engine.js";
 import { createEventLoop, type EventLoop } from "./events.js";
-import { fromLooseJson, toLooseJson } from "./loose-json.js";
-import type { Model } from "./models.js";
-import type { Pins } from "./pins.js";
+import type { Hardware, Start, Usage } from "./hardware.js";
+import { createEstimator } from "./memory/estimate.js";
 import { createPromiseClass } from "./promise.js";
-import type { Radio } from "./radio.js";
 import { createRealm } from "./realm.js";
 import { createStorage } from "./storage.js";
-import type { Watchdog } from "./watchdog.js";
+import { createTcp } from "./tcp/index.js";
+import { layOver } from "./verdict/stand-ins.js";
+import { watchUnsimulated } from "./verdict/unsimulated.js";
 
-/** What `process.memory()` says on a stock ESP32 with little loaded. Nothing is counted. */
-const MEMORY = { total: 3078, free: 2500, blocksize: 14 };
-
-/** An ESP32's register of why it was reset. */
-const RESET_STATE = 0x3ff48034;
-/** It takes a signed 32-bit count of microseconds. */
-const LONGEST_SLEEP = 2 ** 31 - 1;
-
-/** The chip around a runtime. */
-export interface Hardware {
-  model: Model;
-  hal: Hal;
-  flash: SimulatedFlash;
-  radio: Radio;
-  pins: Pins;
-  watchdog: Watchdog;
-  serial: string;
-  /** What that register holds. */
-  resetCause: number;
-  clockOffset: { ms: number };
-  /** The user's own, which replace built-in ones. */
-  globals?: Record<string, unknown>;
-  modules?: Record<string, unknown>;
-  isOutOfMemory(): boolean;
-  freeBlocks(): number | undefined;
-  onPrint(line: string): void;
-  onCompact(): void;
-  /** Stops the chip. After deep sleep it stays off for `sleepTime` milliseconds. */
-  halt(cause: "reboot" | "power" | "sleep", sleepTime?: number): void;
-  /** Starts the interpreter anew, on a chip that goes on. */
-  restart(start: Start): void;
-}
-
-export interface Start {
-  /** After `reset()`, `.bootcde` does not run. */
-  isReset?: boolean;
-  /** The Storage file that `load` named. */
-  file?: string;
-}
+/** The idle agent takes more than this on an ESP32, with whichever key. */
+const AGENT_BLOCKS = 578;
 
 export interface Runtime {
   /** Runs `code` as one event, and returns its value or throws. */
@@ -65,31 +36,37 @@ export interface Runtime {
   type(code: string): void;
   /** Runs the boot files. */
   boot(start: Start): void;
+  /** Tells the chip what memory is in use now. */
+  measure(): void;
+  /** Bytes arrive at a serial port. */
+  receive(port: string, data: Binary): void;
   stepClock: EventLoop["stepClock"];
   stop(): void;
 }
 
-/** Gives `module` the members of the user's `standIn`. That outlives a reset, so it must not get the agent's hooks itself. */
-const overlay = (module: object, standIn: object): object => {
-  for (const name of [...Object.keys(module), ...Object.keys(standIn)]) {
-    const member: unknown = Reflect.get(standIn, name);
-    if (member !== undefined) Reflect.set(module, name, typeof member === "function" ? member.bind(standIn) : member);
-  }
-  return module;
+/** A built-in module lists no keys. */
+const hideKeys = (module: unknown): void => {
+  for (const name of Object.keys(module!)) Object.defineProperty(module, name, { enumerable: false });
 };
 
-/** A built-in module lists no keys. */
-const hideKeys = (module: object): void => {
-  for (const name of Object.keys(module)) Object.defineProperty(module, name, { enumerable: false });
+/** Its `toString` may throw. */
+const wordsOf = (thrown: unknown): string => {
+  try {
+    return `${thrown}`;
+  } catch {
+    return "";
+  }
 };
 
 export const createRuntime = (hardware: Hardware): Runtime => {
-  const { model, hal, watchdog } = hardware;
+  const { model, hal, flash } = hardware;
   const processEvents = new EventEmitter();
-  const systemEvents = new EventEmitter();
-  const startedAt = hal.now();
   const print = (...values: unknown[]): void => hardware.onPrint(format(...values));
+  /** What each unhandled rejection was rejected with. */
+  const reasons = new Map<unknown, unknown>();
 
+  /** The program that the last statement was in. */
+  let running = 0;
   let isReporting = false;
   let errorFlags: string[] = [];
   const loop = createEventLoop(hal, {
@@ -99,8 +76,12 @@ export const createRuntime = (hardware: Hardware): Runtime => {
       errorFlags = ["LOW_MEMORY", "MEMORY"];
       print("Execution Interrupted: LOW_MEMORY");
     },
-    onHang: watchdog.onHang,
+    onHang: hardware.watchdog.onHang,
     onUncaught(error) {
+      explain(error);
+      if (!isReporting)
+        hardware.onException({ words: wordsOf(error), sites: code.sitesOf(reasons.get(error) ?? error) });
+      reasons.delete(error);
       // What the listener itself throws is printed.
       const isHeard = !isReporting && processEvents.listenerCount("uncaughtException") > 0;
       isReporting = isHeard;
@@ -110,179 +91,104 @@ export const createRuntime = (hardware: Hardware): Runtime => {
     },
   });
 
+  const onUnhandled = (reason: unknown): Error => {
+    explain(reason);
+    const error = realm.error(`Unhandled promise rejection: ${reason}`);
+    reasons.set(error, reason);
+    return error;
+  };
+
   const realm = createRealm((id) => {
+    running = id;
     loop.step();
     if (code.hasMoved(id)) throw realm.error("Got [ERASED] expected EOF");
-  }, loop.now);
+  });
+  const engine = createEngine({ realm, loop, print, warn: hardware.onWarning }, (text) => code.evaluate(text));
 
-  /** Calls the flash or Storage, and throws what it throws as an error of the realm. */
-  const access = <T>(action: () => T): T => {
+  const access = <Value>(action: () => Value): Value => {
     loop.step();
     try {
       return action();
     } catch (error) {
-      if (!hardware.flash.powered) hardware.halt("power");
+      if (!flash.powered) hardware.halt("power");
       throw realm.error((error as Error).message);
     }
   };
 
-  const flash: Flash = {
-    getPage: hardware.flash.getPage,
-    read: (length, address) => realm.bytes(access(() => hardware.flash.read(length, address))),
-    write: (data, address) => access(() => hardware.flash.write(data, address)),
-    erasePage: (address) => access(() => hardware.flash.erasePage(address)),
-  };
-
-  const files = createStorage(hardware.flash, model.storage.start, model.storage.length, () => {
+  const files = createStorage(flash, model.storage.start, model.storage.length, () => {
     hardware.onCompact();
     // Only an ESP32 leaves running code pointing at the old addresses.
     if (model.partitions) code.onCompacted();
   });
-  const Storage = {
-    read: (name: string, offset?: number, length?: number) => access(() => code.read(name, offset, length)),
-    readJSON(name: string, isQuiet?: boolean) {
-      const text = Storage.read(name);
-      try {
-        return text && fromLooseJson(text);
-      } catch (error) {
-        if (!isQuiet) throw realm.error((error as Error).message);
-      }
-    },
-    write(name: string, data: unknown, offset?: number, size?: number) {
-      const isBytes = typeof data === "string" || ArrayBuffer.isView(data) || Array.isArray(data);
-      return access(() => files.write(name, isBytes ? toBuffer(data as Data) : JSON.stringify(data), offset, size));
-    },
-    writeJSON: (name: string, data: unknown) => Storage.write(name, toLooseJson(data)),
-    erase: (name: string) => access(() => files.erase(name)),
-    list: () => access(files.list),
-    compact: () => access(files.compact),
-    getStats: () => access(files.getStats),
-  };
-
-  const emitters = createEmitters(loop, (text) => code.evaluate(text));
-  realm.extendObjects(emitters.methods);
-  const radio = hardware.radio.attach({ loop, emitters, error: realm.error, Storage });
+  const code = createCodeLoader(engine, files, hardware.onRequire);
+  const streams = createStreams(engine);
+  const { pageSize } = model.flash;
+  const { Storage, readCode, ...storage } = createStorageModule(engine, streams, {
+    files,
+    read: code.read,
+    pageSize,
+    access,
+  });
+  const radio = hardware.radio.attach({ loop, emitters: engine.emitters, error: realm.error, Storage });
   const dgram = createDgram(model, hal, loop, hardware.radio.isOnline, realm.error);
-  const builtIn = {
-    dgram,
-    Storage,
-    Flash: { ...flash, getFree: () => [{ addr: model.flash.base, length: model.flash.size }] },
-    crypto: model.hasSha256 ? createCrypto(realm) : {},
-    ...radio.modules,
-    ...hardware.modules,
-    ...(radio.modules.Wifi && hardware.modules?.Wifi
-      ? { Wifi: overlay(radio.modules.Wifi, hardware.modules.Wifi) }
-      : {}),
-  };
-  for (const [name, module] of Object.entries(builtIn)) if (module !== hardware.modules?.[name]) hideKeys(module);
-  const code = createCodeLoader(realm, files, builtIn);
+  const tcp = createTcp(engine, streams, hardware.lan);
+  const buses = createBuses(engine, streams, hardware, radio.E.setConsole);
+  const system = createSystem(engine, hardware, code, Storage);
+  const crypto = model.hasSha256 ? createCrypto(engine) : {};
 
-  const eraseBootCode = (): void => [".varimg", ".bootcde", ".bootrst"].forEach(Storage.erase);
-  const restartAfterEvent = (start: Start): void => {
-    loop.enqueue(() => systemEvents.emit("kill"));
-    loop.enqueue(() => hardware.restart(start));
+  const Flash = {
+    getPage: flash.getPage,
+    getFree: () => [{ addr: model.flash.base, length: model.flash.size }],
+    read: (length: number, address: number) => realm.bytes(access(() => flash.read(length, address))),
+    write: (data: Binary | Uint8Array, address: number) => access(() => flash.write(data, address)),
+    erasePage: (address: number) => access(() => flash.erasePage(address)),
   };
-  const reboot = (): void => hardware.halt("reboot");
-  const switchRadio = (): void => {
-    eraseBootCode();
-    reboot();
-  };
-  const timer =
-    (repeats: boolean) =>
-    (callback: string | ((...args: unknown[]) => void), ms: number, ...args: unknown[]) =>
-      loop.setTimer(() => (typeof callback === "string" ? code.evaluate(callback) : callback(...args)), ms, repeats);
-  /** It looks only at its first argument. */
-  const clearer =
-    (name: string) =>
-    (...ids: unknown[]) => {
-      if (!ids.length) return loop.clearTimers();
-      if (ids[0] === undefined) throw realm.error(`${name}(undefined) not allowed. Use ${name}() instead`);
-      if (typeof ids[0] === "number") loop.clearTimers(ids[0]);
-    };
+  const modules = { dgram, Storage, Flash, crypto, ...radio.modules, ...tcp.modules, ...buses.modules };
+  Object.values(modules).forEach(hideKeys);
+  code.setModules(modules, hardware.modules);
 
-  const E = {
-    ...radio.E,
-    stopEventPropagation: emitters.stop,
-    on: systemEvents.on.bind(systemEvents),
-    get "#onkill"() {
-      return systemEvents.listeners("kill");
-    },
-    toString: (data: Data) => (typeof data === "string" ? data : toBuffer(data).toString("latin1")),
-    toUint8Array: (data: Data) => realm.bytes(toBuffer(data)),
-    CRC32: (data: Data) => crc32(toBuffer(data)),
-    getAddressOf(text: string) {
-      const address = code.addressOf(text);
-      return model.mapping === undefined || address === undefined ? 0 : model.mapping + address;
-    },
-    getErrorFlags: () => errorFlags.splice(0),
-    enableWatchdog: watchdog.enable,
-    kickWatchdog: watchdog.kick,
-    reboot,
-    setBootCode(text?: string) {
-      eraseBootCode();
-      if (text) Storage.write(".bootcde", text);
-    },
+  const measure = (): Usage => {
+    const usage = { kept: estimate(), room: model.memory.blocks - (code.isLoaded("TFTPAgent") ? AGENT_BLOCKS : 0) };
+    hardware.onMeasured(usage);
+    return usage;
   };
 
-  const ESP32 = {
-    reboot,
-    deepSleep(microseconds: number) {
-      if (microseconds > LONGEST_SLEEP)
-        throw realm.error("deepSleep overflows: an ESP32 sleeps for 2,147 seconds at most");
-      hardware.halt("sleep", microseconds / 1000);
-    },
-    enableBLE: switchRadio,
-    enableWifi: switchRadio,
-    getState: () => ({ BLE: true, Wifi: true }),
-  };
-
-  Object.assign(realm.global, code.globals, radio.globals, hardware.pins.attach(loop), model.partitions && { ESP32 }, {
-    E,
-    Promise: createPromiseClass(loop.enqueue, (reason) => realm.error(`Unhandled promise rejection: ${reason}`)),
-    print,
-    console: { log: print, warn: print, error: print },
-    process: {
-      version: "2v29",
-      env: { BOARD: model.name, VERSION: "2v29", MODULES: Object.keys(builtIn).join() },
-      memory() {
-        const free = hardware.freeBlocks() ?? MEMORY.free;
-        return { ...MEMORY, free, usage: MEMORY.total - free };
-      },
-      on: processEvents.on.bind(processEvents),
-      prependListener: processEvents.prependListener.bind(processEvents),
-      get "#onuncaughtException"() {
-        return processEvents.listeners("uncaughtException");
-      },
-      removeListener: processEvents.removeListener.bind(processEvents),
-      removeAllListeners: processEvents.removeAllListeners.bind(processEvents),
-    },
-    setTimeout: timer(false),
-    setInterval: timer(true),
-    clearTimeout: clearer("clearTimeout"),
-    clearInterval: clearer("clearInterval"),
-    getTime: () => (loop.now() - startedAt) / 1000,
-    setTime: (seconds: number) => loop.stepClock(startedAt + 1000 * seconds - loop.now(), false),
-    peek32: (address: number) => (address === RESET_STATE ? hardware.resetCause : 0),
-    getSerial: () => hardware.serial,
-    atob: (text: string) => Buffer.from(text, "base64").toString("latin1"),
-    btoa: (data: Data) => toBuffer(data).toString("base64"),
-    reset(erases?: boolean) {
-      if (erases) eraseBootCode();
-      restartAfterEvent({ isReset: true });
-    },
-    load: (file?: string) => restartAfterEvent({ file, isReset: file !== undefined }),
-  });
   realm.addBuiltIns({
-    // The image is a file like the real one, but holds no variables.
-    save() {
-      Storage.compact();
-      Storage.write(".varimg", "variables");
-      restartAfterEvent({});
-    },
+    ...code.globals,
+    ...createTimers(engine, code.evaluate),
+    ...radio.globals,
+    ...storage.globals,
+    ...tcp.globals,
+    ...buses.globals,
+    ...system.globals,
+    E: Object.assign(
+      system.E,
+      radio.E,
+      createUtilities(engine),
+      extendDates(engine),
+      extendLanguage(engine, hardware.seed),
+      {
+        pipe: streams.pipe,
+        stopEventPropagation: engine.emitters.stop,
+        getErrorFlags: () => errorFlags.splice(0),
+      },
+    ),
+    AES: crypto.AES,
+    Graphics: createGraphicsClass(engine),
+    process: createProcess(engine, hardware, processEvents, Object.keys({ ...modules, ...hardware.modules }), measure),
+    print,
+    console: { log: print, debug: print, info: print, warn: print, error: print, trace: print },
+    Promise: createPromiseClass(loop.enqueue, onUnhandled),
   });
-  Object.assign(realm.global, hardware.globals);
+  const explain = watchUnsimulated(
+    realm.global,
+    (message) => code.isApplications(running) && hardware.onWarning(message),
+  );
+  for (const [name, standIn] of Object.entries(hardware.globals ?? {}))
+    realm.global[name] = layOver(realm.global[name], standIn);
+  const estimate = createEstimator(realm, engine.heap, model.memory.layout);
 
-  const runFile = (name: string): void => loop.enqueue(() => code.evaluate(Storage.read(name) ?? ""));
+  const runFile = (name: string): void => loop.enqueue(() => code.evaluate(readCode(name) ?? ""));
 
   return {
     evaluate(text) {
@@ -291,6 +197,7 @@ export const createRuntime = (hardware: Hardware): Runtime => {
         try {
           outcome = { value: code.evaluate(text) };
         } catch (error) {
+          explain(error);
           outcome = { error };
         }
       });
@@ -309,18 +216,20 @@ export const createRuntime = (hardware: Hardware): Runtime => {
       loop.run(() => {
         if (file) realm.global.__FILE__ = file;
         [".boot0", ".boot1", ".boot2", ".boot3"].forEach(runFile);
-        loop.enqueue(() =>
-          code.evaluate(Storage.read(".bootrst") ?? (isReset ? "" : (Storage.read(".bootcde") ?? ""))),
-        );
-        loop.enqueue(() => systemEvents.emit("init"));
+        loop.enqueue(() => code.evaluate(readCode(".bootrst") ?? (isReset ? "" : (readCode(".bootcde") ?? ""))));
+        loop.enqueue(system.emitInit);
         loop.enqueue(() => (realm.global.onInit as (() => void) | undefined)?.());
         if (file) runFile(file);
         loop.enqueue(radio.onBooted);
+        loop.enqueue(measure);
       }),
+    measure: () => loop.run(measure),
+    receive: buses.receive,
     stepClock: loop.stepClock,
     stop() {
       loop.stop();
       dgram.closeAll();
+      hardware.lan.closeAll();
     },
   };
 };

@@ -44,6 +44,8 @@ export interface Surroundings {
   onSntp(): void;
   /** The board has left a network of its own accord. */
   onLeave(ssid: string): void;
+  /** For any reason. */
+  onLinkDown(): void;
 }
 
 /** What one start of the interpreter gives the module. */
@@ -61,6 +63,8 @@ export interface Interpreter {
 export interface Wifi {
   /** The name of the one that it is on. */
   network(): string | undefined;
+  /** The board's address on its own access point, while that is up. */
+  accessPointAddress(): string | undefined;
   hasOpenAccessPoint(): boolean;
   checkLink(): void;
   attach(interpreter: Interpreter): { restore(): void };
@@ -106,6 +110,7 @@ export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wi
     onLeft(details, abandoned) {
       if (abandoned !== undefined) around.onLeave(abandoned);
       if (abandoned !== undefined && mode & ACCESS_POINT) justLeft = station.config.ssid;
+      around.onLinkDown();
       onLeft(details);
     },
   });
@@ -306,6 +311,7 @@ export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wi
   return {
     attach,
     network,
+    accessPointAddress: () => (isAccessPointUp() ? accessPointAddresses.ip : undefined),
     hasOpenAccessPoint: () => isAccessPointUp() && !accessPoint.password,
     checkLink: station.checkLink,
   };

@@ -51,10 +51,11 @@ export const encodeMap = (marks: Mark[], build: Build, sourceRoot?: string): str
 
 const isTexts = (value: unknown): boolean => Array.isArray(value) && value.every((item) => typeof item === "string");
 
-export const readMap = (path: string): ReleaseMap => {
+/** `path` names it in errors. */
+export const parseMap = (json: string, path: string): ReleaseMap => {
   let stored;
   try {
-    stored = JSON.parse(readText(path, LIMITS.sourceMap));
+    stored = JSON.parse(json);
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
   }
@@ -76,3 +77,5 @@ export const readMap = (path: string): ReleaseMap => {
   };
   return { path, version, builds, code, sourceAt };
 };
+
+export const readMap = (path: string): ReleaseMap => parseMap(readText(path, LIMITS.sourceMap), path);
