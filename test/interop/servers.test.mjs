@@ -5,12 +5,16 @@ import { createClient, memorySink } from "../../src/host/index.ts";
 import { digest, failureOf, noise, until } from "../support/common.mjs";
 import { startRelay } from "../support/relay.mjs";
 import { startServer } from "../support/servers.mjs";
+import { createSteeredHal } from "../support/steered.mjs";
 import { TOOLS } from "../support/tools.mjs";
 
 const SIZES = [0, 1, 511, 512, 513, 1 << 20, 65540 * 512 + 7];
 
 const COMMONS_NET = "Commons Net's server";
 const SERVERS = ["tftpd-hpa", "atftpd", "dnsmasq", "erlang", "busybox tftpd", "tftpy", COMMONS_NET];
+
+/** The milliseconds that an OACK grants as `utimeout`, or 0. */
+const waitIn = (packet) => (/^\0\x06.*utimeout\0(\d+)/s.exec(packet.toString("latin1"))?.[1] ?? 0) / 1000; // eslint-disable-line no-control-regex
 
 describe.for(SERVERS)("%s", (name) => {
   const canWrite = name !== "dnsmasq";
@@ -79,24 +83,53 @@ describe.for(SERVERS)("%s", (name) => {
 
     if (["busybox tftpd", "tftpy", COMMONS_NET].includes(name)) return;
 
-    it("survives a 5-second outage", () =>
-      through({ roundTrip: 10 }, (via) => {
-        let outage;
-        const progress = (bytes) => {
-          if (bytes < 4096 || outage) return;
-          // The ACK gets through, so it is DATA that is lost: the worse case for a get.
-          outage = sleep(4).then(() => via.cut(5000));
-        };
-        return transfer(noise(32768), { via, progress }).then(() => expect(outage).toBeDefined());
-      }));
+    // The server's own timers cannot be steered. So its repeats are counted, and not waited out.
+    it("survives a 5-second outage", async () => {
+      // tftpd-hpa sends a block six times, the last after 31 of the waits that the client has asked for.
+      const isLastChance = name === "tftpd-hpa" && call === "get";
+      let [lost, sent, wait, isDown] = [0, 0, 0, false];
+      const outlast = async () => {
+        await clock.run(5000);
+        isDown = false;
+        const before = sent;
+        await clock.run(30_000, () => sent > before);
+      };
+      const passes = (packet) => {
+        if (packet.readUInt32BE() !== 0x30009 || (lost && !isDown)) return !isDown;
+        isDown = true;
+        if (++lost === (isLastChance ? 5 : 1)) outlast();
+        return false;
+      };
+      const { clock, hal } = createSteeredHal({
+        onSend: (packet) => (sent++, passes(packet)),
+        onReply: (packet) => ((wait ||= waitIn(packet)), passes(packet)),
+      });
+      await transfer(noise(32768), { hal });
+      expect(clock.now()).toBeGreaterThanOrEqual(5000);
+      if (isLastChance) expect(31 * wait).toBeGreaterThan(5000);
+    });
 
-    it("sends and draws at most 1.2 times the packets needed at 300 ms", () =>
-      through({ roundTrip: 300 }, async (via) => {
-        const blocks = 41;
-        await transfer(noise(512 * blocks - 1), { via });
-        await sleep(1500);
-        expect(via.packets()).toBeLessThanOrEqual(1.2 * (3 + blocks + Math.ceil(blocks / (name === "atftpd" ? 4 : 1))));
-      }));
+    it("sends and draws at most 1.2 times the packets needed at 300 ms", async () => {
+      const [roundTrip, blocks, replies] = [300, 41, new Set()];
+      let [sent, sentAt, wait] = [0, 0, 0];
+      const { clock, hal } = createSteeredHal({
+        onSend: () => ((sentAt = clock.now()), ++sent),
+        async onReply(packet, port) {
+          // The server is answered at once, so it repeats itself only if this computer stalls.
+          const reply = `${port} ${packet.toString("hex")}`;
+          if (replies.has(reply)) return false;
+          wait = waitIn(packet) || wait;
+          await clock.run(Math.max(sentAt + roundTrip - clock.now(), 0));
+          return replies.add(reply);
+        },
+      });
+      await transfer(noise(512 * blocks - 1), { hal });
+      const rounds = Math.ceil(blocks / (name === "atftpd" ? 4 : 1));
+      expect(clock.now()).toBeGreaterThanOrEqual(roundTrip * rounds);
+      expect(sent + replies.size).toBeLessThanOrEqual(1.2 * (3 + blocks + rounds));
+      // With a shorter wait it would have sent each block twice.
+      if (name === "tftpd-hpa" && call === "get") expect(wait).toBeGreaterThan(roundTrip);
+    });
 
     if (call === "get") {
       it("survives a sink that waits 2 seconds", () =>

@@ -61,8 +61,6 @@ export const startRelay = async (server, { roundTrip = 0, loss = 0, seed = 1, sp
     port: front.address().port,
     /** Loses everything for a while. */
     cut: (ms) => (downUntil = performance.now() + ms),
-    /** Sent by either side, lost or not. */
-    packets: () => counts[OUTGOING] + counts[INCOMING],
     /** From the first packet that a client sent, to the last that it sent or was handed. */
     seconds: () => (lastPacketAt - firstPacketAt) / 1000,
     close() {
