@@ -59,10 +59,10 @@ const GREENHOUSE = {
 
 describe.for(BOARDS.filter(({ isPort }) => !isPort))("on $name", ({ isPresent, create }) => {
   /** Resolves to what the release prints in its trial, which lasts until it is confirmed. */
-  const trialOf = async (release) => {
+  const trialOf = async (release, files) => {
     const board = await create();
     const settings = { host: server.host, port: server.port, file: "app.pkg", key: KEY, slotSize: 49152 };
-    await board.store({ "settings.json": JSON.stringify(settings), ".bootcde": START });
+    await board.store({ "settings.json": JSON.stringify(settings), ".bootcde": START, ...files });
     server.add("app.pkg", release);
     const confirmed =
       'setInterval(() => { var now = require("TFTPUpdate").status(); if (now.version && !now.trial) done(now.version); }, 100);';
@@ -86,9 +86,12 @@ describe.for(BOARDS.filter(({ isPort }) => !isPort))("on $name", ({ isPresent, c
 
   test.skipIf(!isPresent)("boards/project", async () => {
     const entry = join(ROOT, "boards/project/src/main.ts");
-    expect(await trialOf(await pack({ entry, bundle: true, minify: true, version: 1, key: KEY }))).toContain(
-      "soil 0%, dry",
-    );
+    const release = await pack({ entry, bundle: true, minify: true, version: 1, key: KEY });
+    // The real one's server would listen on every interface, so its handler is called from here.
+    const http = `exports.createServer = (handle) => ({ listen: () => setTimeout(handle, 1000, { url: "/state" }, { writeHead() {}, end: print }) });`;
+    const boot = `Modules.addCached("http", ${JSON.stringify(http)}); I2C1.readReg = () => new Uint8Array([0x15, 0x80]);`;
+    const output = await trialOf(release, { ".boot0": boot });
+    for (const line of ["soil 0%, dry", '{"soil":0,"degrees":21.5}']) expect(output).toContain(line);
   });
 });
 
