@@ -121,3 +121,17 @@ test("a button with a pull-up reads high until it is pressed", async () => {
   board.setPin("D4", 1);
   expect(board.output).toEqual(["true input_pullup", "true 2"]);
 });
+
+test("a device on a pin answers a trigger with an echo of its own length", async () => {
+  const echo = [
+    { pin: "D32", value: 1, after: 0.0005 },
+    { pin: "D32", value: 0, after: 0.0025 },
+  ];
+  const board = boardWith(
+    { pins: { D33: (value) => (value ? [] : echo) } },
+    `setWatch((edge) => print(Math.round(1e6 * (edge.time - edge.lastTime))), D32, { edge: "falling", repeat: true });
+    setInterval(() => digitalPulse(D33, 1, 0.01), 1000);`,
+  );
+  await board.run(2.5);
+  expect(board.output).toEqual(["2000", "2000"]);
+});

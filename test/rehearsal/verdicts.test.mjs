@@ -198,3 +198,8 @@ test("the date and the random numbers are the board's, and the same in each run"
   const said = await run();
   expect([said, said]).toEqual([await run(), expect.stringMatching(/^1970-01-02T00:01:00.000Z 86460000 0\./)]);
 });
+
+test("an access point's password that is no string fails in the firmware's words", async () => {
+  const { verdict } = await rehearse('require("Wifi").startAP("portal", { authMode: "open", password: null });');
+  expect(verdict.error).toContain("Password must be string");
+});

@@ -79,7 +79,7 @@ export const createChip = (options: ChipOptions): Chip => {
   const { seed, serial = "1", wifiModel = "2v29", files, devices, neighbours, ...given } = options;
   const { model, hal } = given;
   const flash = createFlash({ ...model.flash, seed });
-  const pins = createPins(hal.now);
+  const pins = createPins(hal.now, devices);
   const wiring = createWiring(hal.now, devices);
   const lan = createLan(hal, {
     ...(neighbours ?? { delay: () => 0, hosts: () => ({}) }),

@@ -212,7 +212,7 @@ export const createWifi = (isEsp32: boolean, hal: Hal, around: Surroundings): Wi
         demandCallback(done);
         demand(typeof ssid === "string", "No SSID");
         demand(
-          password === undefined || password.length >= MIN_PASSWORD,
+          password === undefined || (typeof password === "string" && password.length >= MIN_PASSWORD),
           "Password must be string of at least 8 characters",
         );
         demand(password || authMode === "open", "Password not set but authMode not open");

@@ -4,6 +4,7 @@ import type { Bytes } from "../bytes.js";
 
 /** A display is written to without end. */
 const MAX_TRAFFIC = 10_000;
+const KINDS = ["i2c", "spi", "serial", "oneWire", "pins"];
 
 /** The bytes by the number of a register or a command. A list stands for that register and those that follow it. */
 export type Registers = Record<number, number | number[]>;
@@ -17,6 +18,13 @@ export interface Device {
 /** It gets what the board has written, and may answer. */
 export type Responder = (bytes: Buffer) => Bytes | undefined | void;
 
+/** A level that a device gives a pin, `after` that many seconds. */
+export interface Edge {
+  pin: string;
+  value: number;
+  after: number;
+}
+
 /** The board looks here at each transfer, so a test can add, change and remove devices at any time. */
 export interface Devices {
   /** By address, on whichever bus. Once this is given, `I2C1` and `I2C2` throw for any other address. */
@@ -27,6 +35,8 @@ export interface Devices {
   serial?: Record<string, Responder>;
   /** By the 16 hex digits of its ROM code, on whichever pin. */
   oneWire?: Record<string, Registers | Device>;
+  /** By the pin that it listens to, such as "D33". It gets each value that the board writes there, and may answer. */
+  pins?: Record<string, (value: number) => Edge[] | undefined | void>;
 }
 
 export interface BusWrite {
@@ -47,10 +57,7 @@ export interface Wiring {
 
 export const createWiring = (now: () => number, devices: Devices = {}): Wiring => {
   for (const kind of Object.keys(devices))
-    demand(
-      ["i2c", "spi", "serial", "oneWire"].includes(kind),
-      `devices.${kind}: the kinds are i2c, spi, serial and oneWire`,
-    );
+    demand(KINDS.includes(kind), `devices.${kind}: the kinds are ${KINDS.join(", ")}`);
   const traffic: BusWrite[] = [];
   return {
     devices,
