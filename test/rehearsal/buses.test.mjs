@@ -135,3 +135,9 @@ test("a device on a pin answers a trigger with an echo of its own length", async
   await board.run(2.5);
   expect(board.output).toEqual(["2000", "2000"]);
 });
+
+test("a watch's callback has the global object for this", () => {
+  const board = boardWith({}, "setWatch(function () { print(this === global); }, D4);");
+  board.setPin("D4", 1);
+  expect(board.output).toEqual(["true"]);
+});

@@ -203,3 +203,8 @@ test("an access point's password that is no string fails in the firmware's words
   const { verdict } = await rehearse('require("Wifi").startAP("portal", { authMode: "open", password: null });');
   expect(verdict.error).toContain("Password must be string");
 });
+
+test("a view that the simulation can only copy is a warning", async () => {
+  const { verdict } = await rehearse("var words = new Uint16Array(new ArrayBuffer(8), 1, 2);");
+  expect([verdict, verdict.warnings]).toEqual([PASSED, [expect.stringContaining("only a copy")]]);
+});

@@ -57,11 +57,6 @@ const PRELUDE = new vm.Script(`let ${STEP}, ${KEEP}, ${THROWN}, ${PROBING} = fal
   class InternalError extends Error {}
   InternalError.prototype.name = "InternalError";
 
-  const set = Uint8Array.prototype.set;
-  Uint8Array.prototype.set = function (source, offset = 0) {
-    if (typeof source !== "string") return set.call(this, source.slice(0, this.length - offset), offset);
-    for (let i = 0; i < source.length; i++) this[offset + i] = source.charCodeAt(i);
-  };
   const assign = Object.assign;
   Object.assign = (...objects) => {
     if (objects.some((object) => typeof object === "function")) throw new TypeError("Expecting Object, got Function");

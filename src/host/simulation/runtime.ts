@@ -2,6 +2,7 @@
 import { EventEmitter } from "node:events";
 import { format } from "node:util";
 import type { Binary } from "../../../hal/hal.js";
+import { extendBuffers } from "./api/buffers.js";
 import { createCrypto } from "./api/crypto.js";
 import { extendDates } from "./api/dates.js";
 import { createGraphicsClass } from "./api/graphics/index.js";
@@ -104,6 +105,7 @@ export const createRuntime = (hardware: Hardware): Runtime => {
     if (code.hasMoved(id)) throw realm.error("Got [ERASED] expected EOF");
   });
   const engine = createEngine({ realm, loop, print, warn: hardware.onWarning }, (text) => code.evaluate(text));
+  extendBuffers(engine);
 
   const access = <Value>(action: () => Value): Value => {
     loop.step();

@@ -24,12 +24,12 @@ export const createWatches = ({ realm, loop, heap }: Engine, nameOf: (pin: unkno
     onEdge(name: string, state: boolean): void {
       const time = loop.now() / 1000;
       for (const [id, watch] of [...watches]) {
-        const { pin, lastTime } = watch;
+        const { pin, lastTime, callback } = watch;
         if (nameOf(pin) !== name) continue;
         watch.lastTime = time;
         if (ignores(watch, state)) continue;
         if (!watch.repeat) watches.delete(id);
-        loop.run(() => watch.callback(Object.assign(realm.adopt({ state, lastTime, time }), { pin })));
+        loop.run(() => callback(Object.assign(realm.adopt({ state, lastTime, time }), { pin })));
       }
     },
     globals: {
