@@ -13,6 +13,7 @@ const NEEDS = {
   server: SERVERS,
   pack: ["espruino-linux", "ESPRUINO_DOCS"],
   bundle: ["espruino-linux", "ESPRUINO_DOCS", "EARLIER_RELEASE"],
+  rehearsal: ["espruino-linux", "EARLIER_RELEASE"],
   year: [],
   rollout: [],
   endurance: [],
