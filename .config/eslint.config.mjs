@@ -6,7 +6,8 @@ const ESPRUINO_GLOBALS = ["E", "ESP32", "clearTimeout", "console", "getSerial", 
 /** What test/support/programs.mjs gives each program. */
 const PROGRAM_GLOBALS = ["HOME", "OTHER", "SERVER", "say", "finish"];
 /** What the scripts of test/board/built-ins.test.mjs use beyond those. */
-const BUILT_INS = "AES D5 Graphics LoopbackA LoopbackB Pin attempt bytes changeInterval digitalRead digitalWrite url";
+const BUILT_INS =
+  "AES ArrayBufferView D5 Graphics LoopbackA LoopbackB Pin attempt bytes changeInterval digitalRead digitalWrite url";
 
 const readOnly = (names) => Object.fromEntries(names.map((name) => [name, "readonly"]));
 

@@ -23,4 +23,8 @@ for (var value of buffer) say(value);
 
 var view = new Uint8Array(buffer);
 say([1].concat(view.slice(3)), Array.isArray(view.slice(1, -1)), view.map((byte) => byte + 1) instanceof Uint8Array);
+ArrayBufferView.prototype.last = function () {
+  return this[this.length - 1];
+};
+say(view.last());
 finish();

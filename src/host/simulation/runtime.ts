@@ -27,7 +27,7 @@ import { createTcp } from "./tcp/index.js";
 import { layOver } from "./verdict/stand-ins.js";
 import { watchUnsimulated } from "./verdict/unsimulated.js";
 
-/** The idle agent takes more than this on an ESP32, with whichever key. */
+/** Less than an ESP32 has in use under the idle agent, with whichever key, so that no release fails wrongly. */
 const AGENT_BLOCKS = 578;
 
 export interface Runtime {

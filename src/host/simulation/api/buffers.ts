@@ -46,7 +46,9 @@ export const extendBuffers = ({ realm, warn }: Engine): void => {
     type.prototype.constructor = classOf(name);
   }
 
-  addMethods(Object.getPrototypeOf(classOf<Uint8ArrayConstructor>("Uint8Array").prototype), {
+  const ArrayBufferView = Object.getPrototypeOf(classOf("Uint8Array"));
+  realm.addBuiltIns({ ArrayBufferView });
+  addMethods(ArrayBufferView.prototype, {
     set(this: Uint8Array, source: ArrayLike<number> | ArrayBuffer | string, offset = 0): void {
       const [elements, room] = [elementsOf(source), this.length - offset];
       if (room > 0) setAll.call(this, elements.length > room ? Array.from(elements).slice(0, room) : elements, offset);
