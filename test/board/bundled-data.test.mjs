@@ -96,6 +96,7 @@ test.each([
     JSON.stringify(Array.from({ length: 200 }, (_item, id) => ({ id, name: "a" }))),
     "about 1001 of an ESP32's",
   ],
+  ["texts.json", JSON.stringify(Array(300).fill({ description: "x".repeat(36) })), "about 2401 of an ESP32's"],
   ["huge.bin", bytesOf(65536), "cannot stay in flash"],
   ["table.tbl", "a\r\nb", "put ?text or ?bytes after its name"],
 ])("%s draws a warning", async (name, contents, words) => {

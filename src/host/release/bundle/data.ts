@@ -49,10 +49,10 @@ export const textIn = (bytes: Buffer, name: string): string | undefined => {
   }
 };
 
-/** On an ESP32 a name's block holds 4 characters and a small value, a string's first block 10, and each further one 12. */
+/** On an ESP32 a name's block holds 4 characters and a small value, a string's first block 9, and each further one 10. */
 const blocksFor = (value: unknown): number => {
-  const beyond = (first: number, text: string): number => Math.ceil(Math.max(0, Buffer.byteLength(text) - first) / 12);
-  if (typeof value === "string") return 1 + beyond(10, value);
+  const beyond = (first: number, text: string): number => Math.ceil(Math.max(0, Buffer.byteLength(text) - first) / 10);
+  if (typeof value === "string") return 1 + beyond(9, value);
   if (typeof value === "boolean" || (Number.isInteger(value) && Math.abs(value as number) < 8192)) return 0;
   return Object.entries(value ?? {}).reduce((sum, [key, member]) => sum + 1 + beyond(4, key) + blocksFor(member), 1);
 };
