@@ -134,17 +134,15 @@ describe.each(Object.keys(SOURCES))("installed from %s", (source) => {
     expect(await must(copy, "npm", "run", "release")).toMatch(/every chosen board has version 1[^]*to every board/);
   });
 
-  test.each(["README.md", "docs/api.md", "docs/hal.md", "docs/packets.md", "docs/server.md", "docs/testing.md"])(
-    "the programs in %s run",
-    async (document) => {
-      expect(programsIn(document)).not.toEqual([]);
-      for (const program of programsIn(document)) {
-        write("program.js", program);
-        const expected = [...program.matchAll(/console\.log\(.*\); +\/\/ (.*)/g)]
-          .map(([, line]) => line + "\n")
-          .join("");
-        expect(await must(project, process.execPath, "program.js")).toBe(expected);
-      }
-    },
-  );
+  test.each([
+    "README.md",
+    ...["api", "hal", "packets", "rehearsal", "server", "testing"].map((name) => `docs/${name}.md`),
+  ])("the programs in %s run", async (document) => {
+    expect(programsIn(document)).not.toEqual([]);
+    for (const program of programsIn(document)) {
+      write("program.js", program);
+      const expected = [...program.matchAll(/console\.log\(.*\); +\/\/ (.*)/g)].map(([, line]) => line + "\n").join("");
+      expect(await must(project, process.execPath, "program.js")).toBe(expected);
+    }
+  });
 });
