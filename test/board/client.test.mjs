@@ -222,12 +222,14 @@ describe.for(BOARDS)("on $name", ({ isPresent, isPort, create }) => {
 describe.skipIf(!BOARDS[1].isPresent)("on the real interpreter alone", () => {
   test("200 transfers in a row, some failing, leak no variable blocks", async () => {
     server.add("f", noise(1500));
+    // A client keeps the record of its last transfer, whose size a slow round changes. So the last one has no round.
     const { value } = await (
       await BOARDS[1].create()
     ).run(`
       var client = require("TFTP").createClient({ ${server.address}, callback: function () {} });
       var usage = new Uint16Array(2), turn = 0, failures = 0;
       function measure(index, next) {
+        client.get("f").catch(function () {});
         client.abort();
         setTimeout(function () { usage[index] = process.memory().usage; next(); }, 100);
       }
