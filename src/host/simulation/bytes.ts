@@ -15,7 +15,10 @@ interface Recipe {
 export const isBuffer = (value: unknown): value is ArrayBuffer | Uint8Array =>
   types.isArrayBuffer(value) || types.isTypedArray(value);
 
-/** An array stands for its elements one after another, a number for a byte, and `{ data, count }` for a repetition. */
+/**
+ * An array stands for its elements one after another, a number for a byte, and `{ data, count }` for a repetition.
+ * @internal
+ */
 export const toBuffer = (data: unknown, error: (message: string) => Error): Buffer => {
   if (typeof data === "string") return Buffer.from(data, "latin1");
   if (isBuffer(data)) return Buffer.from(data as Uint8Array);

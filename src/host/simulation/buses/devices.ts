@@ -11,12 +11,12 @@ export type Registers = Record<number, number | number[]>;
 
 /** A device that takes more than a table. */
 export interface Device {
-  write?(bytes: Buffer): void;
+  write?(bytes: Uint8Array): void;
   read?(count: number): Bytes;
 }
 
 /** It gets what the board has written, and may answer. */
-export type Responder = (bytes: Buffer) => Bytes | undefined | void;
+export type Responder = (bytes: Uint8Array) => Bytes | undefined | void;
 
 /** A level that a device gives a pin, `after` that many seconds. */
 export interface Edge {
@@ -39,12 +39,20 @@ export interface Devices {
   pins?: Record<string, (value: number) => Edge[] | undefined | void>;
 }
 
+export interface PinWrite {
+  /** Such as "D2". */
+  pin: string;
+  value: number;
+  /** In virtual seconds. */
+  time: number;
+}
+
 export interface BusWrite {
   /** Such as "I2C1", "SPI1", "Serial2", "OneWire" or "neopixel". A bus in software has no number. */
   bus: string;
   /** The address, the selecting pin, the ROM code, or the pin of the pixels. */
   to?: number | string;
-  bytes: Buffer;
+  bytes: Uint8Array;
   /** In virtual seconds. */
   time: number;
 }
@@ -52,7 +60,7 @@ export interface BusWrite {
 export interface Wiring {
   devices: Devices;
   traffic: BusWrite[];
-  record(bus: string, to: BusWrite["to"], bytes: Buffer): void;
+  record(bus: string, to: BusWrite["to"], bytes: Uint8Array): void;
 }
 
 export const createWiring = (now: () => number, devices: Devices = {}): Wiring => {
@@ -69,7 +77,7 @@ export const createWiring = (now: () => number, devices: Devices = {}): Wiring =
 };
 
 /** A line that nothing drives reads as ones. */
-export const fillUp = (answer: Bytes | undefined | void, count: number): Buffer =>
+export const fillUp = (answer: Bytes | undefined | void, count: number): Uint8Array =>
   Buffer.concat([Buffer.from((answer ?? []) as Uint8Array), Buffer.alloc(count, 0xff)], count);
 
 export const isDevice = (attached: Registers | Device): attached is Device => "read" in attached || "write" in attached;

@@ -1,16 +1,8 @@
 // Pins that record what is written to them, and read what the test has set.
 import type { Engine } from "../engine.js";
-import type { Devices } from "./devices.js";
+import type { Devices, PinWrite } from "./devices.js";
 import { createPinGlobals, type PinAccess } from "./pin-globals.js";
 import { createWatches } from "./watches.js";
-
-export interface PinWrite {
-  /** Such as "D2". */
-  pin: string;
-  value: number;
-  /** In virtual seconds. */
-  time: number;
-}
 
 /** What the buses need of the pins. */
 export interface Ports {

@@ -12,7 +12,7 @@ export const createSpi = (engine: Engine, { devices, record }: Wiring, ports: Po
     }
 
     /** `select` is low for as long as it takes. A driver may also have lowered a device's pin by itself. */
-    #transfer(data: unknown, select?: unknown): Buffer {
+    #transfer(data: unknown, select?: unknown): Uint8Array {
       const bytes = engine.bytesOf(data);
       if (select !== undefined) ports.write(select, 0);
       const pin = select === undefined ? Object.keys(devices.spi ?? {}).find(ports.isDrivenLow) : ports.nameOf(select);
@@ -28,7 +28,7 @@ export const createSpi = (engine: Engine, { devices, record }: Wiring, ports: Po
     send(data: unknown, select?: unknown): number | string | Uint8Array {
       const answer = this.#transfer(data, select);
       if (typeof data === "number") return answer[0];
-      return typeof data === "string" ? answer.toString("latin1") : engine.realm.bytes(answer);
+      return typeof data === "string" ? Buffer.from(answer).toString("latin1") : engine.realm.bytes(answer);
     }
 
     write(...data: unknown[]): void {

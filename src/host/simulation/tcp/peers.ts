@@ -14,9 +14,9 @@ export interface Peer {
   end(): void;
   isOpen: boolean;
   /** All that the board has sent. */
-  received: Buffer;
+  received: Uint8Array;
   /** Set it to get each part as it comes. */
-  onData?(data: Buffer): void;
+  onData?(data: Uint8Array): void;
 }
 
 /** What the board has sent by HTTP. The names of the headers are in lower case. */
@@ -24,7 +24,7 @@ interface Message {
   headers: Record<string, string>;
   /** As text, and as it came. */
   body: string;
-  bytes: Buffer;
+  bytes: Uint8Array;
 }
 
 export type HttpRequest = Message & { method: string; url: string };
