@@ -2,7 +2,7 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { createBoard } from "../../src/host/sim.ts";
 import { START } from "../support/field.mjs";
-import { createScales, DOUBTFUL, PLAIN, randomData } from "../support/kept-data.mjs";
+import { createScales, DOUBTFUL, listOf, PLAIN, randomData } from "../support/kept-data.mjs";
 import { PASSED, rehearse } from "../support/rehearsal.mjs";
 import { ESPRUINO } from "../support/tools.mjs";
 
@@ -28,13 +28,11 @@ describe.skipIf(!ESPRUINO)("the estimate", () => {
   });
 });
 
-const keeping = (count, element = "i") => `var kept = []; for (var i = 0; i < ${count}; i++) kept.push(${element});`;
-
 test.each([
-  ["in a global", keeping(20_000, "{ i: i }")],
-  ["in a closure", `(function () { ${keeping(3000)} setWatch(function () { return kept; }, D0); })();`],
-  ["for a listener", `(function () { ${keeping(3000)} Serial2.setup(); Serial2.on("data", () => kept); })();`],
-  ["for a server", `(function () { ${keeping(3000)} require("http").createServer(() => kept).listen(80); })();`],
+  ["in a global", listOf(20_000, "{ i: i }")],
+  ["in a closure", `(function () { ${listOf(3000)} setWatch(function () { return kept; }, D0); })();`],
+  ["for a listener", `(function () { ${listOf(3000)} Serial2.setup(); Serial2.on("data", () => kept); })();`],
+  ["for a server", `(function () { ${listOf(3000)} require("http").createServer(() => kept).listen(80); })();`],
   ["in a chain too long for a stack", "var kept; for (var i = 0; i < 50000; i++) kept = [kept];"],
   ["in a literal", `var page = "${"x".repeat(40_000)}";`],
 ])("a release that keeps too much %s fails for that", async (_name, code) => {
@@ -50,7 +48,7 @@ test("a leak fails a release that was confirmed", async () => {
 });
 
 test("the agent acts on the estimate as it does on a board", async () => {
-  const [large, larger] = [await rehearse(keeping(1900)), await rehearse(keeping(2300))];
+  const [large, larger] = [await rehearse(listOf(1900)), await rehearse(listOf(2300))];
   expect([large.verdict, large.board.output]).toEqual([
     PASSED,
     expect.arrayContaining(["restarting to install version 2"]),
@@ -60,7 +58,7 @@ test("the agent acts on the estimate as it does on a board", async () => {
 });
 
 test("a board with more blocks holds more", async () => {
-  expect((await rehearse(keeping(3000), { blocks: 4800 })).verdict).toEqual(PASSED);
+  expect((await rehearse(listOf(3000), { blocks: 4800 })).verdict).toEqual(PASSED);
   expect(() => createBoard({ blocks: "many" })).toThrow("blocks");
 });
 
@@ -71,7 +69,7 @@ test("neither a file in flash, nor a stand-in's data, nor the application before
       "app.js": `import page from "./page.html"; ${START} var kept = [page, require("sensor")];`,
       "page.html": "x".repeat(40_000),
     },
-    { modules: { sensor }, app: START + keeping(1500) },
+    { modules: { sensor }, app: START + listOf(1500) },
     { external: ["sensor"] },
   );
   expect(verdict).toEqual(PASSED);

@@ -2,11 +2,12 @@
 import { createVirtualNetwork } from "../../hal/sim/network.ts";
 import { createRandom } from "../../hal/sim/random.ts";
 import { createChip } from "../../src/host/simulation/chip.ts";
-import { LARGE_BLOCKS, SMALL_BLOCKS } from "../../src/host/simulation/memory/blocks.ts";
+import { LARGE_BLOCKS, SMALL_BLOCKS } from "../../src/host/blocks.ts";
 import { LINUX } from "../../src/host/simulation/models.ts";
 import { createInterpreter } from "./interpreter.mjs";
 
-const listOf = (count, element) => `var kept = []; for (var i = 0; i < ${count}; i++) kept.push(${element});`;
+export const listOf = (count, element = "i") =>
+  `var kept = []; for (var i = 0; i < ${count}; i++) kept.push(${element});`;
 const FILES = {
   page: "A page in Storage. ".repeat(500),
   "table.json": JSON.stringify([...Array(200).keys()].map((id) => ({ id }))),

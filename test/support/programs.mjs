@@ -1,14 +1,9 @@
 // Programs with the habits of published ones, to run alone and under the agent. Each says what it meets, and finishes.
-import fs from "node:fs";
-import { basename, join } from "node:path";
 import { createField, HOUR, START } from "./field.mjs";
+import { scriptsIn } from "./projects.mjs";
 import { ROOT } from "./tools.mjs";
 
-const FOLDER = join(ROOT, "test/programs");
-
-export const PROGRAMS = Object.fromEntries(
-  fs.readdirSync(FOLDER).map((name) => [basename(name, ".js"), fs.readFileSync(join(FOLDER, name), "utf8")]),
-);
+export const PROGRAMS = scriptsIn(ROOT, "test/programs");
 
 export const ORDERS = { first: (code) => START + code, last: (code) => code + START };
 
@@ -38,17 +33,18 @@ export const WIFI_MODELS = ["2v29", "next"];
  * The Storage of a board that runs a program alone, to compare with. On the next firmware, the agent keeps two faults from
  * a program: the open access point, beside which no second join works, and a scan that joins the last network.
  */
-export const storageAlone = (wifiModel) => ({
-  ...(wifiModel === "next" && {
-    ".boot0": `(function (wifi, scan) {
+export const storageAlone = (wifiModel) =>
+  wifiModel !== "next"
+    ? {}
+    : {
+        ".boot0": `(function (wifi, scan) {
       wifi.stopAP();
       wifi.scan = function (done) {
         if (done && wifi.getStatus().station !== "connected") wifi.connect("");
         scan(done);
       };
     })(require("Wifi"), require("Wifi").scan);`,
-  }),
-});
+      };
 
 /** A simulated board that `upload` has set up for the network `HOME`. */
 export const createPlace = (options, { HOME, OTHER, SERVER } = SIMULATED_PLACE) => {

@@ -15,6 +15,10 @@ interface Recipe {
 export const isBuffer = (value: unknown): value is ArrayBuffer | Uint8Array =>
   types.isArrayBuffer(value) || types.isTypedArray(value);
 
+/** A bare buffer has bytes for elements. */
+export const elementsOf = (buffer: ArrayBuffer | Uint8Array): Uint8Array =>
+  ArrayBuffer.isView(buffer) ? buffer : new Uint8Array(buffer);
+
 /**
  * An array stands for its elements one after another, a number for a byte, and `{ data, count }` for a repetition.
  * @internal

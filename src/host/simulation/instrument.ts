@@ -4,7 +4,8 @@ import vm from "node:vm";
 import type { AnyNode } from "acorn";
 import { full } from "acorn-walk";
 import { parseLeniently } from "../release/dialect/lenient-parser.js";
-import { findScopes, isFunction } from "./memory/scopes.js";
+import { isFunction } from "../release/dialect/values.js";
+import { findScopes } from "./memory/scopes.js";
 
 // The names that the added code uses. The realm declares them.
 /** The call in front of a statement. Its argument is the program's id. */

@@ -1,5 +1,5 @@
 // The boards that can be simulated, from Espruino's board definitions.
-import { LARGE_BLOCKS, type Layout, SMALL_BLOCKS } from "./memory/blocks.js";
+import { LARGE_BLOCKS, type Layout, SMALL_BLOCKS } from "../blocks.js";
 
 export const ESPRUINO_VERSION = "2v29";
 

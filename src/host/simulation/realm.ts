@@ -35,6 +35,14 @@ export interface Realm {
   callsOf(thrown: unknown): Call[];
 }
 
+type Prelude = Pick<Realm, "topScopes" | "bytes" | "error" | "callsOf" | "scopeOf"> & { InternalError: unknown };
+
+/** As the language's own members are, they are not enumerable. */
+export const addMembers = (owner: object, members: Record<string | symbol, unknown>): void => {
+  for (const key of Reflect.ownKeys(members))
+    Object.defineProperty(owner, key, { value: members[key], writable: true, configurable: true });
+};
+
 /** Enough to reach the application from inside a built-in part. */
 const MAX_CALLS = 20;
 
@@ -77,19 +85,9 @@ const PRELUDE = new vm.Script(`let ${STEP}, ${KEEP}, ${THROWN}, ${PROBING} = fal
   for (const name of ${JSON.stringify(MISSING_ARRAY_METHODS)}) delete Array.prototype[name];
   Error.stackTraceLimit = ${MAX_CALLS};
   globalThis.global = globalThis;
-  const addTo = (owner) => (values) => {
-    for (const name of Object.keys(values))
-      Object.defineProperty(owner, name, { value: values[name], writable: true, configurable: true });
-  };
-  const addBuiltIns = ({ save, ...values }) => {
-    addTo(globalThis)(values);
-    if (save) addTo(Object.getPrototypeOf(globalThis))({ save });
-  };
-  addBuiltIns({ InternalError });
   return {
     topScopes,
-    addBuiltIns,
-    extendObjects: addTo(Object.prototype),
+    InternalError,
     bytes: (source) => new Uint8Array(source),
     error: (message, type) => new ({ TypeError, InternalError }[type] ?? Error)(message),
     callsOf: (thrown) => traceOf(thrown === lastThrown[0] ? lastThrown[1] : thrown) ?? [],
@@ -108,7 +106,8 @@ const PRELUDE = new vm.Script(`let ${STEP}, ${KEEP}, ${THROWN}, ${PROBING} = fal
 export const createRealm = (step: (id: number) => void): Realm => {
   // Otherwise Node wraps the global object, and takes what that inherits for its own.
   const global = vm.createContext(vm.constants.DONT_CONTEXTIFY);
-  const inner = PRELUDE.runInContext(global)(step) as Omit<Realm, "global" | "run" | "adopt" | "owns">;
+  const { InternalError, ...inner } = PRELUDE.runInContext(global)(step) as Prelude;
+  addMembers(global, { InternalError });
   const [objects, arrays] = [global.Object.prototype, global.Array.prototype];
 
   const adopt = <Value>(value: Value): Value => {
@@ -124,6 +123,11 @@ export const createRealm = (step: (id: number) => void): Realm => {
     ...inner,
     global,
     adopt,
+    extendObjects: (methods) => addMembers(objects, methods),
+    addBuiltIns({ save, ...values }) {
+      addMembers(global, values);
+      if (save) addMembers(Object.getPrototypeOf(global), { save });
+    },
     owns: (value) => !Object.getPrototypeOf(value) || Object.prototype.isPrototypeOf.call(objects, value),
     run: ({ script }) => script.runInContext(global, { displayErrors: false }),
   };

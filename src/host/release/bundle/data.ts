@@ -1,6 +1,7 @@
 // The value that a project gets for a file that is no script: JSON, text or bytes.
 import { createHash } from "node:crypto";
 import { extname } from "node:path";
+import { chainOf, SMALL_BLOCKS } from "../../blocks.js";
 import { decodeSource, InputError } from "../../input.js";
 import { parseJson } from "../../json.js";
 import { literalOf, MAX_RAW_STRING } from "../raw-strings.js";
@@ -49,12 +50,13 @@ export const textIn = (bytes: Buffer, name: string): string | undefined => {
   }
 };
 
-/** On an ESP32 a name's block holds 4 characters and a small value, a string's first block 9, and each further one 10. */
+/** On an ESP32. A small value lies in the block of its name. */
 const blocksFor = (value: unknown): number => {
-  const beyond = (first: number, text: string): number => Math.ceil(Math.max(0, Buffer.byteLength(text) - first) / 10);
-  if (typeof value === "string") return 1 + beyond(9, value);
-  if (typeof value === "boolean" || (Number.isInteger(value) && Math.abs(value as number) < 8192)) return 0;
-  return Object.entries(value ?? {}).reduce((sum, [key, member]) => sum + 1 + beyond(4, key) + blocksFor(member), 1);
+  const { inName, inString, smallBelow } = SMALL_BLOCKS;
+  const chain = (text: string, first: number): number => chainOf(Buffer.byteLength(text), first, SMALL_BLOCKS);
+  if (typeof value === "string") return chain(value, inString);
+  if (typeof value === "boolean" || (Number.isInteger(value) && Math.abs(value as number) < smallBelow)) return 0;
+  return Object.entries(value ?? {}).reduce((sum, [key, member]) => sum + chain(key, inName) + blocksFor(member), 1);
 };
 
 const jsonData = (bytes: Buffer, name: string): Data => {

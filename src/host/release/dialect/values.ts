@@ -1,11 +1,11 @@
 // What can be told of an expression without running it.
-import type { AnyNode, Class } from "acorn";
+import type { AnyNode, Function as FunctionNode, Class } from "acorn";
 import type { Names } from "./scopes.js";
 
 /** Variables may stand for each other in a circle. */
 const MAX_STEPS = 50;
 
-export const isFunction = (node: AnyNode): boolean => node.type.includes("Function");
+export const isFunction = (node: AnyNode): node is AnyNode & FunctionNode => node.type.includes("Function");
 
 export const isClass = (node: AnyNode): node is AnyNode & Class =>
   node.type === "ClassDeclaration" || node.type === "ClassExpression";

@@ -1,6 +1,8 @@
 // Typed arrays and buffers as Espruino has them: a buffer is a list of bytes, and no bound is an error.
 import { types } from "node:util";
+import { elementsOf, isBuffer } from "../bytes.js";
 import type { Engine } from "../engine.js";
+import { addMembers } from "../realm.js";
 
 const TYPES = ["Uint8", "Uint8Clamped", "Int8", "Uint16", "Int16", "Uint32", "Int32", "Float32", "Float64"];
 
@@ -8,17 +10,7 @@ const { set: setAll } = Uint8Array.prototype;
 
 const isIndex = (key: string | symbol): key is string => typeof key === "string" && /^\d+$/.test(key);
 
-const elementsOf = (source: ArrayLike<number> | ArrayBuffer | string): ArrayLike<number> => {
-  if (typeof source === "string") return Buffer.from(source, "latin1");
-  return types.isArrayBuffer(source) ? new Uint8Array(source) : source;
-};
-
-const addMethods = (owner: object, methods: Record<string | symbol, unknown>): void => {
-  for (const key of Reflect.ownKeys(methods))
-    Object.defineProperty(owner, key, { value: methods[key], writable: true, configurable: true });
-};
-
-export const extendBuffers = ({ realm, warn }: Engine): void => {
+export const extendBuffers = ({ realm, warn, bytesOf }: Engine): void => {
   const classOf = <Class>(name: string): Class => realm.global[name] as Class;
   const listOf = (elements: ArrayLike<number>): number[] => realm.adopt(Array.from(elements));
 
@@ -48,9 +40,10 @@ export const extendBuffers = ({ realm, warn }: Engine): void => {
 
   const ArrayBufferView = Object.getPrototypeOf(classOf("Uint8Array"));
   realm.addBuiltIns({ ArrayBufferView });
-  addMethods(ArrayBufferView.prototype, {
+  addMembers(ArrayBufferView.prototype, {
     set(this: Uint8Array, source: ArrayLike<number> | ArrayBuffer | string, offset = 0): void {
-      const [elements, room] = [elementsOf(source), this.length - offset];
+      const elements = typeof source === "string" ? bytesOf(source) : isBuffer(source) ? elementsOf(source) : source;
+      const room = this.length - offset;
       if (room > 0) setAll.call(this, elements.length > room ? Array.from(elements).slice(0, room) : elements, offset);
     },
     slice(this: Uint8Array, start?: number, end?: number): number[] {
@@ -63,7 +56,7 @@ export const extendBuffers = ({ realm, warn }: Engine): void => {
 
   const { prototype } = classOf<ArrayBufferConstructor>("ArrayBuffer");
   Object.defineProperty(prototype, "length", Object.getOwnPropertyDescriptor(prototype, "byteLength")!);
-  addMethods(prototype, {
+  addMembers(prototype, {
     [Symbol.iterator](this: ArrayBuffer): Iterator<number> {
       return new Uint8Array(this).values();
     },

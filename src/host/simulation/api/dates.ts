@@ -1,5 +1,6 @@
 // `Date` on the board's clock and in the board's time zone, which is UTC until `E.setTimeZone` or `E.setDST`.
 import type { Engine } from "../engine.js";
+import { addMembers } from "../realm.js";
 
 // In milliseconds.
 const MINUTE = 60_000;
@@ -89,8 +90,7 @@ export const extendDates = ({ realm, loop, demand }: Engine): Record<string, unk
       return this.setTime(fromWall(wallOf(this)[`setUTC${field}`](...(values as [number]))));
     };
   }
-  for (const [name, value] of Object.entries({ ...methods, constructor: BoardDate }))
-    Object.defineProperty(Standard.prototype, name, { value, writable: true, configurable: true });
+  addMembers(Standard.prototype, { ...methods, constructor: BoardDate });
   realm.global.Date = Object.assign(BoardDate, { prototype: Standard.prototype, now: loop.now, parse });
 
   return {

@@ -1,20 +1,19 @@
 // What Espruino adds to the language's own objects.
 import { createRandom } from "../../../../hal/sim/random.js";
 import type { Engine } from "../engine.js";
+import { addMembers } from "../realm.js";
 import { clip } from "./utilities.js";
 
 /** It returns the functions of `E` for random numbers. The same seed gives the same ones. */
 export const extendLanguage = ({ realm, bytesOf }: Engine, seed: number): Record<string, unknown> => {
   let random = createRandom(seed);
   const randInt = (range: number): number => (range > 0 ? Math.floor(random() * range) : (random() * 2 ** 32) | 0);
-  const added = {
+  addMembers(realm.global.Math as Math, {
     clip,
     randInt,
     random: () => random(),
     wrap: (value: number, most: number) => value % most,
-  };
-  for (const [name, value] of Object.entries(added))
-    Object.defineProperty(realm.global.Math, name, { value, writable: true, configurable: true });
+  });
 
   realm.extendObjects({
     clone(this: object): unknown {

@@ -7,16 +7,17 @@ import type { PipeOptions, Streams } from "./streams.js";
 const BLANK = "\xff";
 const MAX_CHUNKS = 255;
 
-interface Parts {
+export interface FlashFiles {
   files: SimulatedStorage;
   pageSize: number;
+  /** Calls the flash, and throws what it throws as an error of the realm. */
   access<Value>(action: () => Value): Value;
 }
 
 export const createStorageFileClass = (
   { realm, demand }: Engine,
   streams: Streams,
-  { files, pageSize, access }: Parts,
+  { files, pageSize, access }: FlashFiles,
 ): new (name: string, mode: string) => object => {
   const chunkSize = pageSize - HEADER_SIZE;
 
@@ -72,7 +73,7 @@ export const createStorageFileClass = (
       demand(this.#mode === "w" || this.#mode === "a", "Can't write in this mode");
       const text = `${data}`;
       if (!text) return;
-      const room = this.#position % chunkSize ? chunkSize - (this.#position % chunkSize) : chunkSize;
+      const room = chunkSize - (this.#position % chunkSize);
       const isNew = access(() => !files.addressOf(this.#chunkAt(this.#position)));
       // One call fills a chunk that is there, and makes one more at most.
       if (!isNew) this.#put(text.slice(0, room));

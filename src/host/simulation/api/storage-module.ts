@@ -4,17 +4,14 @@ import { crc32 } from "../../../../hal/node/crc32.js";
 import { isBuffer } from "../bytes.js";
 import { type CodeLoader, isOurs } from "../code.js";
 import type { Engine } from "../engine.js";
-import type { Entry, SimulatedStorage } from "../storage.js";
+import type { Entry } from "../storage.js";
 import { fromLooseJson, toLooseJson } from "./loose-json.js";
 import type { Streams } from "./streams.js";
-import { createStorageFileClass } from "./storage-file.js";
+import { createStorageFileClass, type FlashFiles } from "./storage-file.js";
+import { bufferOver } from "./utilities.js";
 
-export interface StorageParts {
-  files: SimulatedStorage;
+interface StorageParts extends FlashFiles {
   read: CodeLoader["read"];
-  pageSize: number;
-  /** Calls the flash, and throws what it throws as an error of the realm. */
-  access<Value>(action: () => Value): Value;
 }
 
 type Pattern = RegExp | string;
@@ -27,7 +24,7 @@ const listed = (entries: Entry[], pattern?: Pattern, sf?: boolean): Entry[] =>
     .filter(({ name }) => !pattern || (typeof pattern === "string" ? name.includes(pattern) : name.match(pattern)));
 
 export const createStorageModule = (engine: Engine, streams: Streams, parts: StorageParts) => {
-  const { realm, heap } = engine;
+  const { heap } = engine;
   const { files, access } = parts;
   const StorageFile = createStorageFileClass(engine, streams, parts);
 
@@ -61,13 +58,7 @@ export const createStorageModule = (engine: Engine, streams: Streams, parts: Sto
         engine.demand(isQuiet, (error as Error).message);
       }
     },
-    readArrayBuffer(name: string): ArrayBufferLike | undefined {
-      const text = read(name);
-      if (text === undefined) return;
-      const { buffer } = realm.bytes(engine.bytesOf(text));
-      heap.views.set(buffer, text);
-      return buffer;
-    },
+    readArrayBuffer: (name: string) => bufferOver(engine, read(name)),
     writeJSON: (name: string, data: unknown) => write(name, toLooseJson(data)),
     erase: (name: string) => access(() => files.erase(`${name}`)),
     eraseAll: () => access(files.eraseAll),

@@ -39,11 +39,8 @@ const sourceOf = (text: string): PipeEnd => {
   return { read: (length) => text.slice(position, (position += length)) || undefined };
 };
 
-export const createStreams = ({ realm, loop, emitters, emit, demand }: Engine): Streams => {
+export const createStreams = ({ realm, loop, emitters, listen, emit, demand }: Engine): Streams => {
   const waiting = new WeakMap<object, Binary>();
-
-  const listen = (target: object, event: string, listener: Listener): void =>
-    emitters.methods.on.call(target, event, listener);
 
   const takeWaiting = (stream: object, length = 0): Binary => {
     const data = waiting.get(stream) ?? "";

@@ -1,7 +1,7 @@
 // The functions of `E` that only compute.
 import type { Binary } from "../../../../hal/hal.js";
 import { crc32 } from "../../../../hal/node/crc32.js";
-import { isBuffer } from "../bytes.js";
+import { elementsOf, isBuffer } from "../bytes.js";
 import type { Engine } from "../engine.js";
 import { toLooseJson } from "./loose-json.js";
 
@@ -40,10 +40,16 @@ function* valuesIn(source: Uint8Array, width: number, isLowFirst: boolean): Gene
   }
 }
 
-const elementsOf = (buffer: ArrayBuffer | Uint8Array): Uint8Array =>
-  ArrayBuffer.isView(buffer) ? buffer : new Uint8Array(buffer);
+/** `E.toArrayBuffer`. On a board the buffer is another view of the text, and no copy. */
+export const bufferOver = ({ realm, heap, bytesOf }: Engine, text: unknown): ArrayBufferLike | undefined => {
+  if (typeof text !== "string") return;
+  const { buffer } = realm.bytes(bytesOf(text));
+  heap.views.set(buffer, text);
+  return buffer;
+};
 
-export const createUtilities = ({ realm, heap, demand, bytesOf }: Engine) => {
+export const createUtilities = (engine: Engine) => {
+  const { realm, demand, bytesOf } = engine;
   const toString = (...data: unknown[]): Binary =>
     data.length === 1 && typeof data[0] === "string" ? data[0] : bytesOf(data).toString("latin1");
 
@@ -52,12 +58,7 @@ export const createUtilities = ({ realm, heap, demand, bytesOf }: Engine) => {
     toString,
     toFlatString: toString,
     toUint8Array: (...data: unknown[]) => realm.bytes(bytesOf(data)),
-    toArrayBuffer(text: unknown): ArrayBufferLike | undefined {
-      if (typeof text !== "string") return;
-      const { buffer } = realm.bytes(bytesOf(text));
-      heap.views.set(buffer, text);
-      return buffer;
-    },
+    toArrayBuffer: (text: unknown) => bufferOver(engine, text),
     toJS: toLooseJson,
     CRC32: (data: unknown) => crc32(bytesOf(data)),
     reverseByte: (byte: number) => sumOf([0, 1, 2, 3, 4, 5, 6, 7], (bit) => ((byte >> bit) & 1) << (7 - bit)),

@@ -6,6 +6,8 @@ type Address = number | { address: number };
 
 const REGISTERS = 256;
 
+const numberOf = (given: Address): number => Number(typeof given === "object" ? given.address : given);
+
 /** Which register each table is at. A device stays there through a reset of the board. */
 const pointers = new WeakMap<Registers, number>();
 
@@ -55,7 +57,7 @@ export const createI2c = (engine: Engine, { devices, record }: Wiring): Record<s
     setup(): void {}
 
     writeTo(to: Address, ...data: unknown[]): void {
-      const address = Number(typeof to === "object" ? to.address : to);
+      const address = numberOf(to);
       const bytes = engine.bytesOf(data);
       if (!bytes.length) return;
       record(this.#name, address, bytes);
@@ -64,7 +66,7 @@ export const createI2c = (engine: Engine, { devices, record }: Wiring): Record<s
 
     readFrom(from: Address, count: number): Uint8Array | undefined {
       if (!(count > 0)) return;
-      const device = this.#deviceAt(Number(typeof from === "object" ? from.address : from), "jshI2CRead");
+      const device = this.#deviceAt(numberOf(from), "jshI2CRead");
       return engine.realm.bytes(fillUp(device?.read?.(count), count | 0));
     }
 

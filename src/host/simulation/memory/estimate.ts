@@ -3,9 +3,9 @@
 // What is in doubt is left out. Equal strings and equal numbers count once, since Espruino shares them when they are
 // copies of one variable. Nothing of our own modules counts, and nothing that a stand-in has made.
 import { types } from "node:util";
+import { blocksForBytes, blocksForName, FUNCTION_BLOCKS, type Layout, liesInName } from "../../blocks.js";
 import { canBeProbed, isApplications, type Scope } from "../instrument.js";
 import type { Realm } from "../realm.js";
-import { blocksForBytes, blocksForName, FUNCTION_BLOCKS, type Layout, liesInName } from "./blocks.js";
 import type { Heap } from "./heap.js";
 
 /** What Node's engine gives every function or array, and Espruino does not keep. */

@@ -1,6 +1,7 @@
 // Which variables each function of a program has. On Espruino, a closure keeps all of those around it.
-import type { AnyNode, Function as FunctionNode } from "acorn";
+import type { AnyNode } from "acorn";
 import { fullAncestor } from "acorn-walk";
+import { isFunction } from "../../release/dialect/values.js";
 
 export interface ScopeFacts {
   /** 0 for the program, and one more for each function further in. */
@@ -9,8 +10,6 @@ export interface ScopeFacts {
   names: Set<string>;
   hasClosures: boolean;
 }
-
-export const isFunction = (node: AnyNode): node is AnyNode & FunctionNode => node.type.includes("Function");
 
 const namesIn = (patterns: (AnyNode | null | undefined)[]): string[] =>
   patterns.flatMap((pattern) => (pattern?.type === "Identifier" ? pattern.name : []));

@@ -16,7 +16,7 @@ const headOf = ({ method, path, host, port, headers = {} }: Options): Binary => 
   return encodeHead(`${method} ${path} HTTP/1.1`, own, headers, headerIn(headers, "Host") ? {} : { Host: place });
 };
 
-export const createHttpClient = ({ realm, loop, emit }: Engine, streams: Streams, sockets: Sockets) => {
+export const createHttpClient = ({ realm, loop, listen, emit }: Engine, streams: Streams, sockets: Sockets) => {
   class httpCRs extends streams.Stream {}
 
   class httpCRq {
@@ -93,7 +93,7 @@ export const createHttpClient = ({ realm, loop, emit }: Engine, streams: Streams
 
   const request = (options: unknown, onResponse?: Callback): { end(): void } => {
     const made = new httpCRq(optionsOf(options));
-    sockets.listen(made, "connect", onResponse);
+    listen(made, "connect", onResponse);
     return made;
   };
 

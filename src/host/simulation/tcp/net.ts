@@ -7,7 +7,7 @@ import { type Callback, type Channel, optionsOf, type Sockets } from "./sockets.
 
 export const TLS_PORT = 443;
 
-export const createNet = ({ realm, loop, emit }: Engine, streams: Streams, sockets: Sockets) => {
+export const createNet = ({ realm, loop, listen, emit }: Engine, streams: Streams, sockets: Sockets) => {
   class Socket extends streams.Stream {
     #channel: Channel;
 
@@ -43,7 +43,7 @@ export const createNet = ({ realm, loop, emit }: Engine, streams: Streams, socke
     (options: unknown, onConnect?: Callback): object => {
       const end = sockets.dial(optionsOf(options), usualPort, true);
       const socket = new Socket(end);
-      sockets.listen(socket, "connect", onConnect);
+      listen(socket, "connect", onConnect);
       if (end) loop.after(0, () => ["connect", "drain"].forEach((event) => emit(socket, event, socket)));
       return socket;
     };

@@ -37,7 +37,7 @@ const ERRNO = { aborted: 113, unreachable: 118 };
 export const optionsOf = (given: unknown): Options => (typeof given === "string" ? parseUrl(given)! : { ...given! });
 
 export const createSockets = (engine: Engine, lan: Lan) => {
-  const { realm, loop, emit } = engine;
+  const { realm, loop, listen, emit } = engine;
   /** The objects of the open channels and the servers, which their listeners hang on. */
   const alive = new Set<object>();
   engine.heap.holders.push(() => [...alive]);
@@ -130,9 +130,6 @@ export const createSockets = (engine: Engine, lan: Lan) => {
     }
   }
 
-  const listen = (target: object, event: string, listener?: Callback): void =>
-    listener && engine.emitters.methods.on.call(target, event, listener);
-
   /** `serve` takes each connection, and emits "connect" on the server when the program is to hear of it. */
   const createServer = (listener: Callback, serve: (end: End, server: object) => void): object => {
     const server: Server = new Server((end) => serve(end, server));
@@ -140,7 +137,7 @@ export const createSockets = (engine: Engine, lan: Lan) => {
     return server;
   };
 
-  return { dial, openChannel, listen, createServer, Server: realm.adopt(Server) };
+  return { dial, openChannel, createServer, Server: realm.adopt(Server) };
 };
 
 export type Sockets = ReturnType<typeof createSockets>;

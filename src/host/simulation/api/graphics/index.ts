@@ -1,4 +1,5 @@
 // `Graphics`, on a buffer or on a driver's callbacks.
+import { elementsOf } from "../../bytes.js";
 import type { Engine } from "../../engine.js";
 import { clip, packRgb565 } from "../utilities.js";
 import { Canvas } from "./canvas.js";
@@ -69,9 +70,7 @@ export const createGraphicsClass = (engine: Engine): unknown => {
       return new Graphics(size, (graphics) => {
         graphics.buffer =
           options?.buffer ?? (realm.bytes(Buffer.alloc(Math.ceil((width * height * bpp) / 8))).buffer as ArrayBuffer);
-        const bytesNow = (): Uint8Array =>
-          ArrayBuffer.isView(graphics.buffer) ? graphics.buffer : new Uint8Array(graphics.buffer);
-        return bufferSurface(bytesNow, size, options ?? {});
+        return bufferSurface(() => elementsOf(graphics.buffer), size, options ?? {});
       });
     }
 

@@ -19,10 +19,10 @@ export const LARGE_BLOCKS: Layout = { size: 27, inName: 8, inString: 20, inNext:
 /** The function, the name of its code, and the pointer to that in flash. */
 export const FUNCTION_BLOCKS = 3;
 
-const chainOf = (length: number, first: number, { inNext }: Layout): number =>
+export const chainOf = (length: number, first: number, { inNext }: Layout): number =>
   1 + Math.ceil(Math.max(length - first, 0) / inNext);
 
-export const isIndex = (key: string): boolean => /^(0|[1-9]\d{0,8})$/.test(key);
+const isIndex = (key: string): boolean => /^(0|[1-9]\d{0,8})$/.test(key);
 
 export const blocksForName = (key: string, layout: Layout): number =>
   isIndex(key) ? 1 : chainOf(key.length, layout.inName, layout);
