@@ -102,7 +102,8 @@ test.skipIf(!canUnshare).each([[[]], [["--single-port"]]])(
     fs.writeFileSync(root.at("f"), "ok ");
     // In a network namespace of its own, which has only loopback. The last address is added while it runs.
     const script = `ip link set lo up; ip addr add 127.0.0.5/8 dev lo
-    "$0" "$1" serve "$2" --port 6969 ${flags} >/dev/null & trap "kill $!" EXIT
+    "$0" "$1" serve "$2" --port 6969 ${flags} >"$2/log" & trap "kill $!" EXIT
+    for turn in {1..200}; do [ -s "$2/log" ] || sleep 0.05; done
     for host in 1 5 6; do
       [ $host = 6 ] && ip addr add 127.0.0.6/8 dev lo
       "$0" "$1" get tftp://127.0.0.$host:6969/f -q -o -
